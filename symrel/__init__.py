@@ -1,0 +1,91 @@
+"""Exact, symbolic system reliability and importance measures."""
+
+from symrel.budgets import limits
+from symrel.display.document import latex
+from symrel.display.table import Table
+from symrel.errors import ModelError, SymrelError, TooLarge
+from symrel.formats.files import read
+from symrel.measures.birnbaum import birnbaum, birnbaum_split
+from symrel.measures.black_box import finite_change
+from symrel.measures.changes import proportional
+from symrel.measures.classical import (
+    criticality,
+    diagnostic,
+    importance,
+    improvement_potential,
+    risk_achievement_worth,
+    risk_reduction_worth,
+)
+from symrel.measures.differential import differential, effects, total_order, total_order_limit
+from symrel.measures.fussell_vesely import fussell_vesely
+from symrel.measures.joint import interactions, joint
+from symrel.measures.power import banzhaf, critical_path_counts, shapley
+from symrel.measures.sensitivity import sensitivity
+from symrel.measures.taylor import taylor
+from symrel.model.blocks import consecutive, k_of_n, parallel, series
+from symrel.model.lifetimes import Exponential, Weibull
+from symrel.model.multilinear import Multilinear
+from symrel.model.networks import network
+from symrel.model.statements import fails_when, from_cuts, from_paths, works_when
+from symrel.model.system import System
+from symrel.model.votes import weighted_vote
+from symrel.symbols import dp, dq, p, q, t
+
+__all__ = [
+    # Stating a system
+    "System",
+    "series",
+    "parallel",
+    "k_of_n",
+    "consecutive",
+    "works_when",
+    "fails_when",
+    "from_paths",
+    "from_cuts",
+    "network",
+    "weighted_vote",
+    "Multilinear",
+    "read",
+    # Symbols and data
+    "p",
+    "q",
+    "dp",
+    "dq",
+    "t",
+    "proportional",
+    "Exponential",
+    "Weibull",
+    # Classical importance
+    "birnbaum",
+    "birnbaum_split",
+    "criticality",
+    "diagnostic",
+    "risk_achievement_worth",
+    "risk_reduction_worth",
+    "improvement_potential",
+    "importance",
+    "fussell_vesely",
+    # Joint and differential importance
+    "joint",
+    "interactions",
+    "taylor",
+    "differential",
+    "total_order",
+    "total_order_limit",
+    "effects",
+    "finite_change",
+    # Structural importance
+    "shapley",
+    "banzhaf",
+    "critical_path_counts",
+    # Lifetime measures
+    "sensitivity",
+    # Results
+    "Table",
+    "latex",
+    # Errors and limits
+    "SymrelError",
+    "ModelError",
+    "TooLarge",
+    "limits",
+]

@@ -1,0 +1,1 @@
+"""Numbers, sparse polynomials, and the domains in which a formula is computed."""

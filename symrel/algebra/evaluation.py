@@ -1,0 +1,150 @@
+"""Run a formula in the domain that its inputs call for.
+
+A formula here is a function from named numbers to named numbers. It may add, subtract and
+multiply, must be linear in each input, and returns a ``Ratio`` where it wants to divide.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeVar
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.algebra.domains import (
+    Decimals,
+    Domain,
+    Multiprecision,
+    Polynomials,
+    Rationals,
+    Samples,
+)
+from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, common_shape
+
+Key = TypeVar("Key", bound=Hashable)
+Inputs = Mapping[Any, Value | Complementary]
+Computation = Callable[[dict[Any, Number]], Mapping[Key, Number]]
+
+_NODES_WORTH_NUMPY = 3_000
+_FLOATS_PER_BLOCK = 1 << 22
+
+
+def evaluate(
+    formula: Computation[Key],
+    inputs: Inputs,
+    *,
+    exact: bool = False,
+    nodes: int | None = None,
+    layered: bool = False,
+) -> dict[Key, Result]:
+    """Compute a formula, with results of the kind that the inputs call for.
+
+    Parameters
+    ----------
+    exact
+        Whether floats are read as the decimals typed.
+    nodes
+        The size of the diagram that the formula sweeps. With None, samples go one at a time,
+        so that the formula may branch on its numbers.
+    layered
+        Whether its sweeps go a level at a time, so that NumPy pays even for one sample.
+    """
+    values = _flattened(inputs)
+    shape = common_shape(values)
+    in_floats = not exact and not any(map(_needs_more_than_floats, values))
+    if shape is None:
+        is_large = layered and nodes is not None and nodes > _NODES_WORTH_NUMPY
+        if not (is_large and in_floats and any(isinstance(value, float) for value in values)):
+            return _scalar(formula, inputs, exact)
+        return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes or 1).items()}
+
+    def flat(value: Value) -> Value:
+        return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
+
+    inputs, count = _mapped(flat, inputs), math.prod(shape)
+    if count == 0 or (in_floats and nodes is not None):
+        results = _vectorised(formula, inputs, count, nodes or 1)
+    else:
+        results = {}
+        for sample in range(count):
+            at_sample = _scalar(formula, _part(inputs, sample), exact)
+            _store(results, at_sample, sample, count, float if in_floats else object)
+    return {key: array.reshape(shape) for key, array in results.items()}
+
+
+def _needs_more_than_floats(value: Value) -> bool:
+    if isinstance(value, np.ndarray):
+        return bool(value.dtype == object)
+    return isinstance(value, sympy.Expr | mpmath.mpf)
+
+
+def _scalar(formula: Computation[Key], inputs: Inputs, exact: bool) -> dict[Key, Result]:
+    if exact:
+        inputs = _mapped(as_exact, inputs)
+    values = _flattened(inputs)
+    domain: Domain
+    if any(isinstance(value, sympy.Expr) for value in values):
+        domain = Polynomials(
+            x.first if isinstance(x, Complementary) else x for x in inputs.values()
+        )
+    elif any(isinstance(value, mpmath.mpf) for value in values):
+        domain = Multiprecision(values)
+    elif any(isinstance(value, float) for value in values):
+        domain = Decimals()
+    else:
+        domain = Rationals()
+    return _run(formula, inputs, domain)
+
+
+def _vectorised(
+    formula: Computation[Key], inputs: Inputs, count: int, nodes: int
+) -> dict[Key, Result]:
+    """Compute in NumPy, and again in long decimals for each sample that lost its digits."""
+    results: dict[Key, Result] = {}
+    block = max(_FLOATS_PER_BLOCK // nodes, 1)
+    for start in range(0, max(count, 1), block):
+        samples = slice(start, min(start + block, count))
+        domain = Samples(samples.stop - start)
+        _store(results, _run(formula, _part(inputs, samples), domain), samples, count, float)
+        for sample in start + np.flatnonzero(domain.doubtful):
+            for array in results.values():
+                array[sample] = 0
+            redone = _run(formula, _part(inputs, sample), Decimals())
+            _store(results, redone, sample, count, float)
+    return results
+
+
+def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key, Result]:
+    with domain.arithmetic():
+        numbers = {
+            key: domain.lift_pair(value) if isinstance(value, Complementary) else domain.lift(value)
+            for key, value in inputs.items()
+        }
+        return {key: domain.result(number) for key, number in formula(numbers).items()}
+
+
+def _store(
+    arrays: dict[Key, Result], results: dict[Key, Result], where: Any, count: int, dtype: type
+) -> None:
+    """Put results into their arrays. A key that a sample lacks is zero there."""
+    for key, result in results.items():
+        if key not in arrays:
+            arrays[key] = np.zeros(count, dtype)
+        arrays[key][where] = result
+
+
+def _part(inputs: Inputs, where: Any) -> Inputs:
+    return _mapped(lambda value: value[where] if isinstance(value, np.ndarray) else value, inputs)
+
+
+def _mapped(function: Callable[[Value], Value], inputs: Inputs) -> Inputs:
+    return {
+        key: Complementary(*map(function, x)) if isinstance(x, Complementary) else function(x)
+        for key, x in inputs.items()
+    }
+
+
+def _flattened(inputs: Inputs) -> list[Value]:
+    pairs = (x if isinstance(x, Complementary) else (x,) for x in inputs.values())
+    return [value for pair in pairs for value in pair]

@@ -1,0 +1,81 @@
+"""Putting values into SymPy expressions, without ever reading text as an expression."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.algebra.values import Value, as_exact, as_sympy, as_value
+from symrel.errors import ModelError
+from symrel.names import as_items, shown
+
+Replacements = dict[sympy.Expr | str, sympy.Expr]
+_GUARD_DIGITS = 5
+_MOST_WORKING_DIGITS = 1_000
+
+
+def as_replacements(arguments: Sequence[Any]) -> Replacements:
+    """Read the arguments of a ``subs``. A string on the left is the name of a symbol."""
+    if len(arguments) == 1:
+        (given,) = arguments
+        pairs = list(given.items()) if isinstance(given, Mapping) else as_items(given, "subs")
+    else:
+        pairs = [tuple(arguments)]
+    replacements: Replacements = {}
+    for pair in pairs:
+        if not (isinstance(pair, tuple | list) and len(pair) == 2):
+            raise ModelError(f"subs takes old and new, a mapping, or pairs, not {shown(pair)}")
+        old, new = pair
+        if not isinstance(old, sympy.Expr | str):
+            raise ModelError(f"only a symbol or an expression can be replaced, not {shown(old)}")
+        value = as_value(new, f"the value for {old}")
+        if isinstance(value, np.ndarray):
+            raise ModelError("subs takes no arrays; pass them to .given()")
+        replacements[old] = as_sympy(value)
+    return replacements
+
+
+def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
+    """Replace all at once. x/0 is infinite, and floats lose no digits to cancellation."""
+    by_name = {s: replacements[s.name] for s in expr.free_symbols if s.name in replacements}
+    given = by_name | {old: new for old, new in replacements.items() if not isinstance(old, str)}
+    exact = {old: as_exact(new) for old, new in given.items()}
+    are_symbols = all(old.is_Symbol for old in exact)
+
+    def replaced(part: sympy.Expr) -> sympy.Expr:
+        return part.xreplace(exact) if are_symbols else part.subs(exact, simultaneous=True)
+
+    result = replaced(expr)
+    if result.has(sympy.zoo):
+        return -sympy.oo if replaced(sympy.numer(expr)).is_negative else sympy.oo
+    precisions = [x._prec for new in given.values() for x in new.atoms(sympy.Float)]
+    if not precisions:
+        return result
+    return _rounded(result, mpmath.libmp.prec_to_dps(max(precisions)))
+
+
+def _rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
+    if expr.is_number:
+        return expr.evalf(digits, maxn=_MOST_WORKING_DIGITS)
+    fractions = (x for x in expr.atoms(sympy.Rational) if not x.is_Integer)
+    return expr.xreplace({x: x.evalf(digits) for x in fractions})
+
+
+def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) -> Value:
+    """Return an expression where a symbol has a value, as the kind of number that the value is."""
+    if isinstance(value, np.ndarray):
+        results = [at_value(expr, symbol, x, exact) for x in value.ravel().tolist()]
+        are_floats = all(isinstance(result, float) for result in results)
+        return np.array(results, dtype=float if are_floats else object).reshape(value.shape)
+    result = as_exact(expr).xreplace({symbol: as_sympy(as_exact(value))})
+    what = f"{shown(expr)} at {symbol} = {shown(value)}"
+    is_rounded = isinstance(value, float | mpmath.mpf) or expr.has(sympy.Float)
+    if exact or not is_rounded:
+        return as_value(result, what)
+    digits = mpmath.mp.dps if isinstance(value, mpmath.mpf) else 15
+    if not result.is_number:
+        return _rounded(result, digits)
+    number = as_value(_rounded(result, digits + _GUARD_DIGITS), what)
+    return mpmath.mpf(as_sympy(number)) if isinstance(value, mpmath.mpf) else float(number)

@@ -1,0 +1,30 @@
+"""The sizes past which symrel raises ``TooLarge`` rather than exhaust the machine."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Limits:
+    """The limits in force. Assign to an attribute of ``symrel.limits`` to change one.
+
+    Attributes
+    ----------
+    terms
+        Terms in one formula or one Taylor expansion.
+    nodes
+        Nodes alive while one decision diagram is built.
+    sets
+        Cut sets, path sets or prime implicants listed one by one.
+    """
+
+    terms: int = 100_000
+    nodes: int = 1 << 25
+    sets: int = 1_000_000
+
+    @property
+    def _python_nodes(self) -> int:
+        """A node held in Python objects takes about eight times the memory of a native one."""
+        return self.nodes // 8
+
+
+limits = Limits()

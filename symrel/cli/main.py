@@ -1,0 +1,89 @@
+"""The ``symrel`` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from symrel.algebra.values import as_value
+from symrel.cli.report import FORMATS, Report
+from symrel.errors import ModelError, SymrelError
+from symrel.formats.files import read
+from symrel.model.statements import fails_when, works_when
+from symrel.model.system import System
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ModelError(f"{message} (see symrel --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="symrel",
+        description="Print a system's polynomial, its probability and its importance measures.",
+        epilog='example: symrel --fails-when "A & B | ~A & C" --q 0.1 --q C=0.02',
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("models", nargs="*", metavar="MODEL.xml", help="Open-PSA files that form one model")
+    add("--fails-when", metavar="FORMULA", help="a formula that is true when the system is failed")
+    add("--works-when", metavar="FORMULA", help="a formula that is true when the system works")
+    add("--top", metavar="GATE", help="the top gate, where the files have several")
+    for stem, meaning in (("q", "unreliability"), ("p", "reliability")):
+        help_text = f"the {meaning} of all components, or of one; may be repeated"
+        add(f"--{stem}", action="append", default=[], metavar="[NAME=]VALUE", help=help_text)
+    add("--exact", action="store_true", help="compute in fractions, not floats")
+    add("--format", choices=FORMATS, default="text", help="the form of the report (default: text)")
+    add("--version", action="version", version=f"symrel {version('symrel')}")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = _parser().parse_args(arguments)
+        print(FORMATS[options.format](Report.of(_with_data(_system(options), options))), flush=True)
+    except SymrelError as error:
+        print("symrel: error:", *str(error).splitlines(), file=sys.stderr)
+        return 2 if isinstance(error, ModelError) else 3
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0
+
+
+def _system(options: argparse.Namespace) -> System:
+    sources = [options.models or None, options.fails_when, options.works_when]
+    if sum(source is not None for source in sources) != 1:
+        raise ModelError("give one of MODEL.xml, --fails-when and --works-when (see symrel --help)")
+    if options.models:
+        return read(*options.models, top=options.top, exact=options.exact)
+    if options.top is not None:
+        raise ModelError("--top chooses among the gates of a model file")
+    if options.fails_when is not None:
+        return fails_when(options.fails_when)
+    return works_when(options.works_when)
+
+
+def _with_data(system: System, options: argparse.Namespace) -> System:
+    """Apply the values for all components, and then those for single ones."""
+    for_all: dict[str, Any] = {}
+    for_some: dict[str, Any] = {}
+    for stem in "qp":
+        for setting in getattr(options, stem):
+            name, equals, text = setting.rpartition("=")
+            value = as_value(text, f"the value of --{stem}")
+            value = value if options.exact or abs(value) > 1 else float(value)
+            if equals:
+                for_some.setdefault(stem, {})[name] = value
+            else:
+                for_all[stem] = value
+    return system.given(**for_all).given(**for_some)

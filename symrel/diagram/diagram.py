@@ -1,0 +1,106 @@
+"""The decision diagram, as three immutable arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from symrel.budgets import limits
+from symrel.errors import TooLarge
+
+FALSE, TRUE = 0, 1
+Indices = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagram:
+    """An ordered binary decision diagram of one function, or of several that share nodes.
+
+    Nodes 0 and 1 are the terminals, on the level below the last. The others follow from the
+    bottom level up, so children come before their parents. A node stands for its ``high`` child
+    where the variable of its level is true, and for its ``low`` child elsewhere.
+    """
+
+    level: Indices
+    low: Indices
+    high: Indices
+    roots: tuple[int, ...]
+
+    @classmethod
+    def of(cls, level: ArrayLike, low: ArrayLike, high: ArrayLike, roots: Sequence[int]) -> Diagram:
+        """Put nodes in order. The terminals must come first already."""
+        level, low, high = (np.asarray(column, dtype=np.int32) for column in (level, low, high))
+        order = np.argsort(-level, kind="stable")
+        place = np.empty_like(level)
+        place[order] = np.arange(len(order))
+        tops = tuple(int(place[root]) for root in roots)
+        return cls(level[order], place[low[order]], place[high[order]], tops)
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Diagram, (self.level, self.low, self.high, self.roots)  # Without the caches.
+
+    @property
+    def root(self) -> int:
+        """The node of the first function."""
+        return self.roots[0]
+
+    @property
+    def levels(self) -> int:
+        """The number of variables."""
+        return int(self.level[0])
+
+    @cached_property
+    def columns(self) -> tuple[list[int], list[int], list[int]]:
+        """Level, low and high as lists, which loops in Python read faster."""
+        return self.level.tolist(), self.low.tolist(), self.high.tolist()
+
+    def rows(self) -> list[tuple[int, int, int]]:
+        """Return the level, low and high of each inner node."""
+        return list(zip(*self.columns, strict=True))[2:]
+
+    @cached_property
+    def layers(self) -> list[tuple[int, slice]]:
+        """Each level that has nodes, with its nodes, from the bottom up."""
+        starts = (np.flatnonzero(np.diff(self.level)) + 1).tolist()
+        return [(int(self.level[a]), slice(a, b)) for a, b in pairwise([*starts, len(self)])]
+
+    def is_chain_to(self, terminal: int) -> bool:
+        """Tell whether this is a plain conjunction (for FALSE) or disjunction (for TRUE)."""
+        exits = self.high if terminal == TRUE else self.low
+        return 2 < len(self) == self.levels + 2 and bool((exits[2:] == terminal).all())
+
+    def negated(self) -> Diagram:
+        """Return the diagram of ¬f(x)."""
+        swap = np.arange(len(self), dtype=np.int32)
+        swap[:2] = TRUE, FALSE
+        roots = tuple(int(swap[root]) for root in self.roots)
+        return Diagram(self.level, swap[self.low], swap[self.high], roots)
+
+    def dual(self) -> Diagram:
+        """Return the diagram of ¬f(¬x)."""
+        negated = self.negated()
+        return Diagram(self.level, negated.high, negated.low, negated.roots)
+
+    def compact(self) -> tuple[Diagram, list[int]]:
+        """Drop the levels that have no node, and tell which levels are kept."""
+        if len(self.layers) == self.levels:
+            return self, list(range(self.levels))
+        kept, level = np.unique(self.level, return_inverse=True)
+        return Diagram(level.astype(np.int32), self.low, self.high, self.roots), kept[:-1].tolist()
+
+
+def too_many_nodes(what: str = "the decision diagram") -> TooLarge:
+    """Make the error for a diagram that outgrows its budget."""
+    return TooLarge(
+        f"{what} is too large for limits.nodes = {limits.nodes:,}; raise symrel.limits.nodes "
+        "if there is memory to spare, or analyse the parts of the system one at a time"
+    )

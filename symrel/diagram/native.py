@@ -1,0 +1,155 @@
+"""The one door to oxidd, which builds diagrams. They leave as arrays, and the manager is dropped.
+
+Functions of two managers must never meet, for that aborts the interpreter. So none outlives
+the call that ``with_growing_capacity`` makes.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from oxidd.bdd import BDDManager
+from oxidd.zbdd import ZBDDManager
+
+from symrel.budgets import limits
+from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
+from symrel.errors import TooLarge
+
+Node = Any
+"""A function in a manager. It has ``&``, ``|``, ``^``, ``~``, ``ite`` and ``cofactors``."""
+
+T = TypeVar("T")
+
+_MOST_LEVELS = 20_000  # oxidd recurses once for each level, on the caller's stack.
+_FIRST_CAPACITY = 1 << 16
+_NODES_WORTH_A_DUMP = 2_000
+
+# Each manager's worker thread would otherwise reserve 1 GB of address space.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
+
+
+class _Workspace:
+    """A manager with a fixed capacity. When it is full, operations raise ``MemoryError``."""
+
+    false: Node
+    true: Node
+
+    def __init__(self, manager_type: Any, levels: int, capacity: int) -> None:
+        if levels > _MOST_LEVELS:
+            raise TooLarge(
+                f"a part of the system that splits into no modules has {levels:,} variables, "
+                f"and {_MOST_LEVELS:,} is the most; analyse its parts one at a time"
+            )
+        self.levels = levels
+        # The variables themselves must fit, or oxidd aborts.
+        self._manager = manager_type(capacity + 4 * levels, max(capacity // 8, 1), 1)
+        self._manager.add_vars(levels)
+
+    def export(self, roots: Sequence[Node], levels: int | None = None) -> Diagram:
+        """Return functions as arrays. They may be known to use only the first ``levels``."""
+        is_small = sum(root.node_count() for root in roots[:8]) < _NODES_WORTH_A_DUMP
+        read = self._walked if is_small else self._dumped
+        return read(roots, self.levels if levels is None else levels)
+
+    def _walked(self, roots: Sequence[Node], levels: int) -> Diagram:
+        number = {self.false: FALSE, self.true: TRUE}
+        nodes = [self.false, self.true]
+
+        def numbered(node: Node) -> int:
+            if (found := number.setdefault(node, len(nodes))) == len(nodes):
+                nodes.append(node)
+            return found
+
+        tops = [numbered(root) for root in roots]
+        level, low, high = [levels] * 2, [FALSE, TRUE], [FALSE, TRUE]
+        while len(level) < len(nodes):
+            node = nodes[len(level)]
+            if_true, if_false = node.cofactors()
+            level.append(node.node_level())
+            low.append(numbered(if_false))
+            high.append(numbered(if_true))
+        return Diagram.of(level, low, high, tops)
+
+    def _dumped(self, roots: Sequence[Node], levels: int) -> Diagram:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "diagram.dddmp")
+            self._manager.export_dddmp(path, [self.false, self.true, *roots], ascii=True)
+            header, body = path.read_bytes().split(b".nodes\n")
+        fields = {line.split()[0]: line.split()[1:] for line in header.splitlines()}
+        # Rows are "id variable high low". Ids count from 1, and the two terminals come first.
+        rows = np.fromstring(body.split(b"\n", 2)[2].split(b".end")[0], np.int32, sep=" ")
+        _, variable, high, low = rows.reshape(-1, 4).T
+        false, true, *tops = map(int, fields[b".rootids"])
+        number = np.arange(-1, len(variable) + 2, dtype=np.int32)
+        number[[false, true]] = FALSE, TRUE
+        support = np.array(list(map(int, fields[b".ids"])))
+        return Diagram.of(
+            np.r_[levels, levels, support[variable]],
+            np.r_[FALSE, TRUE, number[low]],
+            np.r_[FALSE, TRUE, number[high]],
+            number[tops].tolist(),
+        )
+
+
+class Functions(_Workspace):
+    """A workspace for Boolean functions."""
+
+    def __init__(self, levels: int, capacity: int) -> None:
+        super().__init__(BDDManager, levels, capacity)
+        self.false, self.true = self._manager.false(), self._manager.true()
+        self.variables: list[Node] = [self._manager.var(level) for level in range(levels)]
+
+    def compose(self, diagram: Diagram, inputs: Sequence[Node]) -> Node:
+        """Return a diagram's function of the given functions."""
+        nodes = [self.false, self.true]
+        for level, low, high in diagram.rows():
+            nodes.append(inputs[level].ite(nodes[high], nodes[low]))
+        return nodes[diagram.root]
+
+    def cofactors(self, function: Node, level: int) -> tuple[Node, Node]:
+        """Return a function with one variable made true, and with it made false."""
+        variable = self.variables[level]
+        return (function & variable).exists(variable), (function & ~variable).exists(variable)
+
+
+class Families(_Workspace):
+    """A workspace for families of sets, as zero-suppressed diagrams.
+
+    ``false`` is the family with no set, and ``true`` the family of the empty set alone.
+    """
+
+    def __init__(self, levels: int, capacity: int) -> None:
+        super().__init__(ZBDDManager, levels, capacity)
+        self.false, self.true = self._manager.empty(), self._manager.base()
+        self._singletons = [self._manager.singleton(level) for level in range(levels)]
+
+    def branch(self, level: int, holding: Node, lacking: Node) -> Node:
+        """Return the sets of ``lacking``, and those of ``holding`` with this level added."""
+        return self._singletons[level].make_node(holding, lacking)
+
+    @staticmethod
+    def difference(family: Node, unwanted: Node) -> Node:
+        """Return the sets of a family that are not in another."""
+        return unwanted.imp_strict(family)
+
+
+def capacities(most: int | None = None) -> Iterator[int]:
+    """Yield growing capacities, up to the limit."""
+    capacity, most = _FIRST_CAPACITY, limits.nodes if most is None else most
+    while capacity < most:
+        yield capacity
+        capacity *= 8
+    yield most
+
+
+def with_growing_capacity(job: Callable[[int], T], what: str, most: int | None = None) -> T:
+    """Run a job that makes its workspaces with the capacity given, until they are large enough."""
+    for capacity in capacities(most):
+        try:
+            return job(capacity)
+        except MemoryError:
+            continue
+    raise too_many_nodes(what)

@@ -1,0 +1,38 @@
+"""Whether a function only rises, or only falls, with a variable."""
+
+from collections.abc import Iterable
+
+from symrel.budgets import limits
+from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
+from symrel.diagram.structure import Structure
+
+
+def is_monotone(structure: Structure) -> bool:
+    """Tell whether no failure ever repairs the system."""
+    if structure.is_known_monotone:
+        return True
+    diagram = structure.top.diagram
+    _, lows, highs = diagram.columns
+    return _all_imply(diagram, zip(lows[2:], highs[2:], strict=True))
+
+
+def _all_imply(diagram: Diagram, pairs: Iterable[tuple[int, int]]) -> bool:
+    """Tell whether, in every pair of nodes, the first implies the second."""
+    levels, lows, highs = diagram.columns
+    seen = set()
+    for pair in pairs:
+        pending = [pair]
+        while pending:
+            premise, conclusion = pair = pending.pop()
+            if premise in (FALSE, conclusion) or conclusion == TRUE or pair in seen:
+                continue
+            if premise == TRUE or conclusion == FALSE:
+                return False
+            seen.add(pair)
+            if len(seen) > limits._python_nodes:
+                raise too_many_nodes("the test for coherence")
+            top = min(levels[premise], levels[conclusion])
+            for children in (lows, highs):
+                first, second = (children[n] if levels[n] == top else n for n in pair)
+                pending.append((first, second))
+    return True

@@ -1,0 +1,90 @@
+"""The probability of a structure and its gradient, by the chain rule through the modules."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from symrel.algebra.bounded import Bounded
+from symrel.algebra.series import net
+from symrel.algebra.values import Complementary, Number
+from symrel.diagram import sweep
+from symrel.diagram.structure import Input, Structure
+
+Point = Mapping[str, Complementary]
+"""For each component, q and p."""
+
+
+class Gradient(NamedTuple):
+    """Q and h at a point, and ∂Q/∂q for each component."""
+
+    value: Complementary
+    slopes: dict[str, Number]
+
+
+class Unreliability(Protocol):
+    """A function Q that is linear in each component's q, where p is 1 - q."""
+
+    def value(self, point: Point) -> Complementary:
+        """Return Q and 1 - Q."""
+
+    def gradient(self, point: Point) -> Gradient:
+        """Return the value and all first derivatives."""
+
+
+class Probability(NamedTuple):
+    """The exact probability that a structure is true."""
+
+    structure: Structure
+
+    def value(self, point: Point) -> Complementary:
+        """Return Q and h."""
+        return sweep.chances(self.structure.top.diagram, self.weights(point)[-1])[0]
+
+    def weights(self, point: Point) -> list[list[Complementary]]:
+        """Return, for each part, the chances of its inputs."""
+        outcomes: list[Complementary] = []
+        weights = []
+        for part in self.structure.parts:
+            weights.append(looked_up(part.inputs, point, outcomes))
+            if part is not self.structure.top:
+                outcomes += sweep.chances(part.diagram, weights[-1])
+        return weights
+
+    def gradient(self, point: Point) -> Gradient:
+        """Return Q, h and every Birnbaum importance."""
+        outcomes, local = self.local_slopes(point)
+        return Gradient(outcomes[-1], dict.fromkeys(point, 0) | chained(self.structure, local))
+
+    def local_slopes(self, point: Point) -> tuple[list[Complementary], list[list[Number]]]:
+        """Return each part's chances, and its derivatives by its own inputs."""
+        outcomes: list[Complementary] = []
+        local = []
+        for diagram, inputs in self.structure.parts:
+            outcome, slopes = sweep.slopes(diagram, looked_up(inputs, point, outcomes))
+            outcomes.append(outcome)
+            local.append(slopes)
+        return outcomes, local
+
+
+def looked_up(inputs: Sequence[Input], by_name: Mapping[str, Any], by_part: Any) -> list[Any]:
+    """Return what belongs to each of a part's inputs."""
+    return [by_name[item] if isinstance(item, str) else by_part[item] for item in inputs]
+
+
+def chained(structure: Structure, factors: Sequence[Sequence[Number]]) -> dict[str, Number]:
+    """Multiply the factors, one for each input of each part, from the top to each component."""
+    products: dict[Any, Number] = {}
+    for number in reversed(range(len(structure.parts))):
+        above = products.pop(number, None)
+        for item, factor in zip(structure.parts[number].inputs, factors[number], strict=True):
+            products[item] = factor if above is None else above * factor
+    return products
+
+
+def rise(before: Complementary, after: Complementary) -> Number:
+    """Return the change in Q, taken from Q or from h, whichever holds its digits better."""
+    if sweep.is_nearly_one(before.first):
+        return net(before.second, -after.second)
+    change = net(after.first, -before.first)
+    if isinstance(change, Bounded) and isinstance(other := before.second - after.second, Bounded):
+        return change.or_better(other)
+    return change

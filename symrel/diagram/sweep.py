@@ -1,0 +1,128 @@
+"""Sweeps of one diagram: forward for its probability, and backward for all the derivatives.
+
+The loops work in any ring. Fractions and arrays of floats take faster ways to the same numbers.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from symrel.algebra.bounded import Bounded
+from symrel.algebra.series import Series, net
+from symrel.algebra.values import Complementary, Number
+from symrel.diagram import float_sweep
+from symrel.diagram.diagram import Diagram
+
+Weights = Sequence[tuple[Any, Any]]
+"""For each level, the weight of the high edge and of the low edge."""
+
+
+def forward(
+    diagram: Diagram, weights: Weights, false: Number = 0, true: Number = 1
+) -> list[Number]:
+    """Return, for each node, the weighted sum over its paths to the terminals."""
+    _, lows, highs = diagram.columns
+    values = [false, true]
+    for level, nodes in diagram.layers:
+        if_true, if_false = weights[level]
+        values += [
+            if_true * values[high] + if_false * values[low]
+            for low, high in zip(lows[nodes], highs[nodes], strict=True)
+        ]
+    return values
+
+
+def backward(diagram: Diagram, weights: Weights, start: Number = 1) -> list[Number]:
+    """Return, for each inner node, the weighted sum over its paths from the root."""
+    _, lows, highs = diagram.columns
+    reach: list[Number] = [0] * len(diagram)
+    reach[diagram.root] = start
+    for level, nodes in reversed(diagram.layers):
+        if_true, if_false = weights[level]
+        for share, low, high in zip(reach[nodes], lows[nodes], highs[nodes], strict=True):
+            if high > 1:
+                reach[high] += if_true * share
+            if low > 1:
+                reach[low] += if_false * share
+    return reach
+
+
+def chances(diagram: Diagram, weights: Weights) -> list[Complementary]:
+    """Return, for each root, the probabilities that its function is true and false."""
+    if _all_of(Bounded, weights):
+        return float_sweep.chances(diagram, weights)
+    if _all_of(Fraction, weights):
+        shares, whole = _in_whole_numbers(weights)
+        values = forward(diagram, shares, true=whole)
+        return [_with_rest(Fraction(values[root], whole)) for root in diagram.roots]
+    values = forward(diagram, weights)
+    if any(is_nearly_one(values[root]) for root in diagram.roots):
+        rest = forward(diagram, weights, false=1, true=0)
+        return [Complementary(values[root], rest[root]) for root in diagram.roots]
+    return [_with_rest(values[root]) for root in diagram.roots]
+
+
+def slopes(diagram: Diagram, weights: Weights) -> tuple[Complementary, list[Number]]:
+    """Return the chances of the root, and the derivative of the first by each level's weight."""
+    if _all_of(Bounded, weights):
+        return float_sweep.slopes(diagram, weights)
+    if _all_of(Fraction, weights):
+        shares, whole = _in_whole_numbers(weights)
+        values = forward(diagram, shares, true=whole)
+        sums = _gaps(diagram, values, backward(diagram, shares, whole))
+        chance = Fraction(values[diagram.root], whole)
+        return _with_rest(chance), [Fraction(total // whole, whole) for total in sums]
+    values, reach = forward(diagram, weights), backward(diagram, weights)
+    chance = values[diagram.root]
+    if is_nearly_one(chance):
+        rest = forward(diagram, weights, false=1, true=0)
+        return Complementary(chance, rest[diagram.root]), [-g for g in _gaps(diagram, rest, reach)]
+    return _with_rest(chance), _gaps(diagram, values, reach)
+
+
+def is_nearly_one(number: Number) -> bool:
+    """Tell whether a rounded probability is so close to 1 that 1 minus it may lack digits."""
+    constant = Series.coefficients_of(number)[0]
+    return isinstance(constant, Decimal) and abs(1 - constant) < _NEARLY_NOTHING
+
+
+_NEARLY_NOTHING = Decimal("1e-20")
+
+
+def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[Number]:
+    _, lows, highs = diagram.columns
+    sums: list[Number] = [0] * diagram.levels
+    for level, nodes in diagram.layers:
+        for share, low, high in zip(reach[nodes], lows[nodes], highs[nodes], strict=True):
+            sums[level] = net(sums[level], share * net(values[high], -values[low]))
+    return sums
+
+
+def _with_rest(chance: Number) -> Complementary:
+    return Complementary(chance, 1 - chance)
+
+
+def _all_of(kind: type, weights: Weights) -> bool:
+    return {type(weight) for pair in weights for weight in pair} - {int} == {kind}
+
+
+class _Share:
+    """A fraction that multiplies whole numbers which its denominator is known to divide."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, fraction: Fraction) -> None:
+        self.numerator, self.denominator = fraction.numerator, fraction.denominator
+
+    def __mul__(self, whole: int) -> int:
+        return whole // self.denominator * self.numerator
+
+
+def _in_whole_numbers(weights: Weights) -> tuple[Weights, int]:
+    """Scale by the product of the denominators, which spares a gcd at every node."""
+    whole = math.prod(if_true.denominator for if_true, _ in weights)
+    return [(_Share(if_true), _Share(if_false)) for if_true, if_false in weights], whole

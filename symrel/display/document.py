@@ -1,0 +1,158 @@
+"""Results as LaTeX for a document."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from symrel.display.grid import (
+    Equation,
+    Grid,
+    Heading,
+    Listing,
+    as_mathematics,
+    key_cell,
+    listing_pieces,
+)
+from symrel.display.lines import Breaker, filled, printed_width
+from symrel.display.printers import DIGITS, Latex
+from symrel.display.table import Columns, Table
+from symrel.names import as_count
+
+_PAGE_WIDTH = 66  # The text of a 10 pt article is 69 digits wide.
+_COLUMN_GAP = 2.5
+_ROWS_ON_A_PAGE = 30
+
+
+def latex(
+    result: Any,
+    lhs: str | sympy.Expr | None = None,
+    width: int | None = None,
+    inline: bool = False,
+    digits: int = DIGITS,
+) -> str:
+    r"""Return any result as a block of LaTeX for a document's body.
+
+    Terms come in order of degree and then of component. The block needs only the packages
+    amsmath, amssymb, booktabs and longtable.
+
+    Parameters
+    ----------
+    result
+        An expression, a number, a table, a family of sets, a Taylor expansion or a system.
+    lhs
+        The left-hand side, or the symbol of a table's measure. A string is taken as LaTeX.
+    width
+        The width of the page, in digits. The default suits a 10 pt article.
+    inline
+        Whether to return the bare mathematics, on one line and with no environment around it.
+    digits
+        The significant digits of a float.
+
+    Examples
+    --------
+    >>> print(sr.latex(sr.parallel("A", "B").reliability(), lhs="h"))
+    \begin{equation*}
+      h = p_{A} + p_{B} - p_{A} p_{B}
+    \end{equation*}
+    """
+    printer = Latex(as_count(digits, "digits"))
+    page = _PAGE_WIDTH if width is None else as_count(width, "width", least=10)
+    left = lhs if lhs is None or isinstance(lhs, str) else printer.value(lhs)
+    form = _form_of(result)
+    if isinstance(form, Equation):
+        form = Equation(left or form.lhs, form.value)
+    elif isinstance(form, Grid) and left and len(form.headings) == 1:
+        form = form._replace(headings=[Heading(form.headings[0].title, left)])
+    if inline:
+        is_unnamed = not (left and isinstance(form, Listing))
+        return ("" if is_unnamed else f"{left} = ") + as_mathematics(form, printer)
+    if isinstance(form, Grid):
+        return _grid(form, printer, page)
+    if isinstance(form, Listing):
+        return _aligned([(left, filled(listing_pieces(form, printer), _room([left], page)))])
+    return _equations([form], printer, page)
+
+
+def _form_of(result: Any) -> Grid | Equation | Listing:
+    if hasattr(result, "_form"):
+        form: Grid | Equation | Listing = result._form()
+        return form
+    if isinstance(result, Mapping):
+        has_columns = result and all(isinstance(value, Table) for value in result.values())
+        return (Columns(result) if has_columns else Table(result))._form()
+    if isinstance(result, tuple | list) and all(isinstance(x, frozenset) for x in result):
+        return Listing(result)
+    return Equation(None, result)
+
+
+def _room(left_sides: list[str | None], page: int) -> float:
+    taken = max((printed_width(lhs) + 3 for lhs in left_sides if lhs), default=0)
+    return max(page - taken - 2, page / 3)
+
+
+def _equations(equations: list[Equation], printer: Latex, page: int) -> str:
+    room = min(_room([equation.lhs for equation in equations], page), page - 8)
+    return _aligned(Breaker(printer, room).broken(equations))
+
+
+def _aligned(equations: list[tuple[str | None, list[str]]]) -> str:
+    if len(equations) == 1 and len(equations[0][1]) == 1:
+        lhs, (line,) = equations[0]
+        return _environment("equation*", [f"{lhs} = {line}" if lhs else line])
+    rows = []
+    for lhs, (first, *rest) in equations:
+        rows += [f"{lhs} &= {first}" if lhs else f"& {first}", *(rf"&\quad {x}" for x in rest)]
+    # LaTeX keeps an alignment on one page unless it is told otherwise.
+    end = r" \displaybreak[0] \\" if len(rows) > _ROWS_ON_A_PAGE // 3 else r" \\"
+    return _environment("align*", [row + end for row in rows[:-1]] + rows[-1:])
+
+
+def _environment(name: str, lines: list[str], argument: str = "") -> str:
+    body = [f"  {line}" for line in lines]
+    return "\n".join([rf"\begin{{{name}}}{argument}", *body, rf"\end{{{name}}}"])
+
+
+def _grid(grid: Grid, printer: Latex, page: int) -> str:
+    """Set the columns in as many tables as the width asks for, and wide ones as equations."""
+    keys = [key_cell(key, printer) for key, _ in grid.rows]
+    index = [grid.corner.capitalize(), *(f"${key}$" for key in keys)]
+    room = page - max(map(printed_width, [grid.corner, *keys])) - _COLUMN_GAP
+    blocks: list[str | list[list[str]]] = []
+    left = 0.0
+    for place, heading in enumerate(grid.headings):
+        values = [row[place] for _, row in grid.rows]
+        cells = [heading.symbol, *map(printer.value, values)]
+        needed = max(map(printed_width, cells)) + _COLUMN_GAP
+        if needed > room and values:
+            sides = (_subscripted(heading.symbol, key) for key in keys)
+            blocks.append(_equations(list(map(Equation, sides, values)), printer, page))
+            continue
+        if needed > left or not blocks or isinstance(blocks[-1], str):
+            columns = [index]
+            blocks.append(columns)
+            left = room
+        columns.append([_cell(cell) for cell in cells])
+        left -= needed
+    written = [block if isinstance(block, str) else _booktabs(block) for block in blocks]
+    return "\n".join(written + [grid.note] * bool(grid.note))
+
+
+def _subscripted(symbol: str, key: str) -> str:
+    is_compound = "_" in symbol or "/" in symbol
+    return rf"\left({symbol}\right)_{{{key}}}" if is_compound else f"{symbol}_{{{key}}}"
+
+
+def _cell(mathematics: str) -> str:
+    return rf"$\displaystyle {mathematics}$" if r"\frac" in mathematics else f"${mathematics}$"
+
+
+def _booktabs(columns: list[list[str]]) -> str:
+    header, *rows = (" & ".join(cells) + r" \\" for cells in zip(*columns, strict=True))
+    rows = [row + r" \addlinespace" * (r"\frac" in row) for row in rows[:-1]] + rows[-1:]
+    layout = "{" + "l" * len(columns) + "}"
+    top = [r"\toprule", header, r"\midrule"]
+    if len(rows) + sum(r"\frac" in row for row in rows) > _ROWS_ON_A_PAGE:
+        return _environment("longtable", [*top, r"\endhead", *rows, r"\bottomrule"], layout)
+    table = _environment("tabular", [*top, *rows, r"\bottomrule"], layout)
+    return _environment("center", table.split("\n"))

@@ -1,0 +1,33 @@
+"""How each measure is written in mathematics."""
+
+from symrel.verbatim import escape
+
+_SYMBOLS = {
+    "q": "q",
+    "birnbaum": "B",
+    "failure_criticality": "B^{F}",
+    "repair_criticality": "B^{R}",
+    "total_criticality": "B^{F+R}",
+    "functioning": r"B^{\mathrm{functioning}}",
+    "failure": r"B^{\mathrm{failure}}",
+    "criticality": r"\mathrm{CIF}",
+    "diagnostic": r"\mathrm{DIF}",
+    "fussell_vesely": r"\mathrm{FV}",
+    "risk_achievement_worth": r"\mathrm{RAW}",
+    "risk_reduction_worth": r"\mathrm{RRW}",
+    "inverse_risk_reduction_worth": r"\mathrm{RRW}^{-1}",
+    "improvement_potential": r"\mathrm{IP}",
+    "total_order": "D^{T}",
+    "total_order_limit": r"\lim D^{T}",
+    "individual": r"\xi^{1}",
+    "interaction": r"\xi^{\mathcal{I}}",
+    "total": r"\xi^{T}",
+    "shapley": r"\varphi",
+    "banzhaf": r"\psi",
+    "critical_path_counts": "n",
+}
+
+
+def symbol_of(title: str) -> str:
+    """Return the LaTeX for the measure with this title."""
+    return _SYMBOLS.get(title) or escape(title)

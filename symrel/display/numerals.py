@@ -1,0 +1,42 @@
+"""Numbers as text and as LaTeX."""
+
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import Any
+
+import mpmath
+import sympy
+
+_MOST_BITS_SHOWN = 100  # Of a numerator or a denominator: thirty digits.
+
+
+def is_too_long(number: sympy.Rational) -> bool:
+    """Tell whether a fraction is better shown as a decimal."""
+    return max(int(number.p).bit_length(), int(number.q).bit_length()) > _MOST_BITS_SHOWN
+
+
+def exact_text(number: sympy.Rational) -> str:
+    """Write a fraction in full. ``str`` refuses an int of more than 4,300 digits."""
+    top, bottom = (format(Decimal(int(whole)), "f") for whole in (number.p, number.q))
+    return top if bottom == "1" else f"{top}/{bottom}"
+
+
+def decimal_text(number: Any, digits: int) -> str:
+    """Round a float, an ``mpf`` or a SymPy number to significant digits, as ``%g`` does."""
+    if isinstance(number, sympy.Rational):
+        context = Context(digits + 5, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        number = mpmath.mpf(str(context.divide(int(number.p), int(number.q))))
+    if isinstance(number, float) or not mpmath.isfinite(number):
+        return f"{float(number):.{digits}g}"
+    with mpmath.workdps(digits + 5):
+        text: str = mpmath.nstr(mpmath.mpf(number), digits, min_fixed=-5, max_fixed=digits)
+    mantissa, _, exponent = text.partition("e")
+    return mantissa.removesuffix(".0") + (f"e{int(exponent):+03}" if exponent else "")
+
+
+def decimal_latex(number: Any, digits: int) -> str:
+    """Round a number, with its power of ten written out."""
+    text = decimal_text(number, digits)
+    mantissa, _, exponent = text.partition("e")
+    if exponent:
+        return rf"{mantissa} \times 10^{{{int(exponent)}}}"
+    return text.replace("inf", r"\infty").replace("nan", r"\mathrm{NaN}")

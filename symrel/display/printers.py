@@ -1,0 +1,197 @@
+"""One value as text or as LaTeX, with terms in order of degree and then of component."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from symrel.display.numerals import decimal_latex, decimal_text, is_too_long
+from symrel.errors import ModelError
+from symrel.names import natural_key, shown
+from symrel.symbols import take_apart
+from symrel.verbatim import escape
+
+DIGITS = 6
+_STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
+_MOST_SAMPLES = 4
+_MOST_TERMS_TO_SORT = 2_000
+
+
+@lru_cache(maxsize=1 << 16)
+def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
+    """Order factors: parameters, then p and q by component, then changes, then the rest."""
+    base, exponent = factor.as_base_exp()
+    power = int(exponent) if exponent.is_Integer and exponent > 0 else 1
+    if not base.is_Symbol:
+        symbols = sorted(_factor_key(symbol) for symbol in factor.free_symbols)
+        return 3, symbols, 0, -power
+    parts = take_apart(base)
+    if parts is None or parts.stem not in _STEM_RANK:
+        return 0, natural_key(base.name), 0, -power
+    return 1 + parts.stem.startswith("d"), natural_key(parts.name), _STEM_RANK[parts.stem], -power
+
+
+def _split(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
+    """Return a term's coefficient, and its other factors in order."""
+    factors = list(sympy.Mul.make_args(term))
+    coefficient = factors.pop(0) if factors[0].is_Number else sympy.S.One
+    return coefficient, sorted(factors, key=_factor_key)
+
+
+def _term_key(term: sympy.Expr) -> tuple[Any, ...]:
+    keys = [_factor_key(factor) for factor in _split(term)[1]]
+    changes = [key for key in keys if key[0] == 2]
+    return len(changes), changes, -sum(key[-1] for key in keys), keys
+
+
+def _is_monomial(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> bool:
+    return bool(coefficient.is_Rational or coefficient.is_Float) and all(
+        x.is_Symbol or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer and x.exp > 0)
+        for x in factors
+    )
+
+
+def sort_key(item: Any) -> Any:
+    """Order the members of a set: names naturally, and symbols as in a product."""
+    return natural_key(item) if isinstance(item, str) else _factor_key(sympy.S.One * item)
+
+
+class _Style:
+    """What the two printers share. ``most_terms`` cuts long sums short."""
+
+    _print: Any
+    times: str
+    more: str
+
+    def __init__(self, digits: int = DIGITS, most_terms: int | None = None) -> None:
+        super().__init__()
+        self.digits = digits
+        self.most_terms = most_terms
+
+    def signed_terms(self, expr: sympy.Expr) -> list[tuple[str, sympy.Expr]]:
+        """Return the terms of a sum in order, each as a sign and a size."""
+        terms = sympy.Add.make_args(expr)
+        if self.most_terms is not None:
+            terms = terms[:_MOST_TERMS_TO_SORT]  # SymPy keeps the short ones first.
+        ordered = sorted(terms, key=_term_key)[: self.most_terms]
+        return [("-", _negated(x)) if _is_negative(x) else ("+", x) for x in ordered]
+
+    def _print_Add(self, expr: sympy.Expr, order: object = None) -> str:
+        terms = self.signed_terms(expr)
+        text = " ".join(f"{sign} {self._print(term)}" for sign, term in terms)
+        text = text[2:] if text[0] == "+" else "-" + text[2:]
+        left_out = len(expr.args) - len(terms)
+        return text + (self.more.format(f"{left_out:,}") if left_out else "")
+
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        coefficient, factors = _split(expr)
+        if not _is_monomial(coefficient, factors):
+            return str(super()._print_Mul(expr))  # type: ignore[misc]
+        size = [] if abs(coefficient) is sympy.S.One else [abs(coefficient)]
+        return "-" * (coefficient.is_negative is True) + self.times.join(
+            map(self._print, size + factors)
+        )
+
+
+def _is_negative(term: sympy.Expr) -> bool:
+    first = term.args[0] if term.is_Mul else term
+    return bool(first.is_Number and first.is_extended_negative)
+
+
+def _negated(term: sympy.Expr) -> sympy.Expr:
+    """Negate a term without sorting its factors again."""
+    if not term.is_Mul:
+        return -term
+    size, rest = -term.args[0], term.args[1:]
+    return sympy.Mul._from_args(rest if size is sympy.S.One else (size, *rest), True)
+
+
+class Text(_Style, StrPrinter):  # type: ignore[misc]
+    """Values for a terminal."""
+
+    times = "*"
+    more = " + ... ({} more terms)"
+
+    def value(self, value: Any) -> str:
+        """Return any cell of a table."""
+        if isinstance(value, str):
+            return value if value.isprintable() else repr(value)
+        if isinstance(value, sympy.Rational) and is_too_long(value):
+            return "~" + decimal_text(value, self.digits)
+        if isinstance(value, float | mpmath.mpf):
+            return decimal_text(value, self.digits)
+        if isinstance(value, np.ndarray):
+            return f"[{_listed(self, _head(value), '...')}]"
+        if isinstance(value, frozenset | set):
+            return "{" + _listed(self, sorted(value, key=sort_key), "...") + "}"
+        if isinstance(value, tuple | list):
+            return f"({_listed(self, value, '...')})"
+        return str(self.doprint(value))
+
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        parts = take_apart(symbol)
+        is_plain = parts is None or "{" not in symbol.name
+        return (
+            str(symbol.name)
+            if is_plain or not parts
+            else f"{parts.stem}_{{{self.value(parts.name)}}}"
+        )
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        return decimal_text(number, self.digits)
+
+
+class Latex(_Style, LatexPrinter):  # type: ignore[misc]
+    """Values as mathematics that LaTeX, MathJax and KaTeX all accept."""
+
+    times = " "
+    more = r" + \cdots\ (\text{{{} more terms}})"
+
+    def value(self, value: Any) -> str:
+        """Return any cell of a table. A string is a name."""
+        if isinstance(value, str):
+            return value if value.isascii() and value.isdigit() else escape(value)
+        if isinstance(value, sympy.Rational) and is_too_long(value):
+            return r"{\approx}\," + decimal_latex(value, self.digits)
+        if isinstance(value, float | mpmath.mpf):
+            return decimal_latex(value, self.digits)
+        if isinstance(value, np.ndarray):
+            return r"\left[" + _listed(self, _head(value), r"\ldots") + r"\right]"
+        if isinstance(value, frozenset | set):
+            members = _listed(self, sorted(value, key=sort_key), r"\ldots")
+            return rf"\{{{members}\}}" if value else r"\varnothing"
+        if isinstance(value, tuple | list):
+            return r"\left(" + _listed(self, value, r"\ldots") + r"\right)"
+        if isinstance(value, sympy.Basic | sympy.MatrixBase) or hasattr(value, "denominator"):
+            return str(self._print(value))
+        raise ModelError(f"there is no LaTeX for {shown(value)}")
+
+    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+        return _symbol_latex(symbol)
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        return decimal_latex(number, self.digits)
+
+    def _print_NaN(self, _: sympy.Expr) -> str:
+        return r"\mathrm{NaN}"
+
+
+@lru_cache(maxsize=1 << 16)
+def _symbol_latex(symbol: sympy.Symbol) -> str:
+    latex, parts = str(sympy.latex(symbol)), take_apart(symbol)
+    return r"\Delta " + latex[1:] if parts and parts.stem in ("dq", "dp") else latex
+
+
+def _head(array: Any) -> list[Any]:
+    if array.size <= _MOST_SAMPLES:
+        return list(array.ravel().tolist())
+    return [*array.flat[: _MOST_SAMPLES - 2].tolist(), ..., array.flat[-1:].tolist()[0]]
+
+
+def _listed(printer: Text | Latex, items: Iterable[Any], dots: str) -> str:
+    return ", ".join(dots if item is ... else printer.value(item) for item in items)

@@ -1,0 +1,242 @@
+"""Results by component: one column, or several side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.algebra.substitution import as_replacements, substituted
+from symrel.algebra.values import Result
+from symrel.display import plots
+from symrel.display.grid import Grid, Heading, Key, as_text, for_notebook
+from symrel.display.notation import symbol_of
+from symrel.errors import ModelError, UnknownName
+from symrel.names import as_count, natural_order, shown, unknown
+from symrel.symbols import component_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Self = TypeVar("Self", bound="_Shown")
+
+
+class _Shown:
+    """What one column and several have in common."""
+
+    def _form(self) -> Grid:
+        raise NotImplementedError
+
+    def _mapped(self: Self, function: Callable[[Result], Result]) -> Self:
+        raise NotImplementedError
+
+    def _on_expressions(self: Self, function: Callable[[sympy.Expr], Result]) -> Self:
+        def applied(value: Result) -> Result:
+            if isinstance(value, np.ndarray) and value.dtype == object:
+                return np.frompyfunc(applied, 1, 1)(value)
+            return function(value) if isinstance(value, sympy.Expr) else value
+
+        return self._mapped(applied)
+
+    def subs(self: Self, *replacements: Any) -> Self:
+        """Substitute in every entry: ``subs(old, new)``, or a mapping, or a list of pairs.
+
+        A string is read as a numeral, such as ``"1/3"``, and never as an expression.
+        """
+        pairs = as_replacements(replacements)
+        return self._on_expressions(lambda expr: substituted(expr, pairs))
+
+    def evalf(self: Self, n: int = 15) -> Self:
+        """Evaluate every exact entry to ``n`` digits."""
+        digits = as_count(n, "the number of digits")
+        return self._on_expressions(lambda expr: expr.evalf(digits))
+
+    def simplify(self: Self) -> Self:
+        """Apply ``sympy.simplify`` to every entry."""
+        return self._on_expressions(sympy.simplify)
+
+    def factor(self: Self) -> Self:
+        """Apply ``sympy.factor`` to every entry."""
+        return self._on_expressions(lambda x: x if x.is_Number else sympy.factor(x))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the entries as bars, or as curves if they are arrays, and return the axes."""
+        return plots.plot(self._form(), ax)
+
+    def __repr__(self) -> str:
+        return as_text(self._form())
+
+    def __str__(self) -> str:
+        return as_text(self._form(), most_rows=None)
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _repr_latex_(self) -> str:
+        return for_notebook(self._form())
+
+
+class Table(_Shown, Mapping[Any, Result]):
+    """A read-only mapping from components, or groups of them, to results.
+
+    ``table[1]`` and ``table["1"]`` agree, and a group's names may come in any order.
+
+    Examples
+    --------
+    >>> table = sr.birnbaum(sr.series(1, sr.parallel(2, 3)))
+    >>> table
+    component  birnbaum
+    1          p_2 + p_3 - p_2*p_3
+    2          p_1 - p_1*p_3
+    3          p_1 - p_1*p_2
+    >>> table.subs({sr.p(1): "0.9", sr.p(3): "0.5"})[2]
+    9/20
+    """
+
+    def __init__(
+        self,
+        entries: Mapping[Any, Result],
+        title: str = "value",
+        *,
+        symbol: str | None = None,
+        index: str = "component",
+    ) -> None:
+        self._entries = {_as_key(key): value for key, value in entries.items()}
+        self._heading = Heading(title, symbol or symbol_of(title))
+        self._index = index
+
+    def _with(self, entries: Mapping[Key, Result]) -> Table:
+        return Table(entries, self._heading.title, symbol=self._heading.symbol, index=self._index)
+
+    def __getitem__(self, key: object) -> Result:
+        try:
+            wanted = _as_key(key)
+        except ModelError as error:
+            raise UnknownName(str(error)) from None
+        if wanted in self._entries:
+            return self._entries[wanted]
+        if isinstance(wanted, str) and (wanted,) in self._entries:
+            return self._entries[wanted,]
+        if isinstance(wanted, str) and all(isinstance(name, str) for name in self._entries):
+            raise unknown(wanted, list(map(str, self._entries)), self._index)
+        raise UnknownName(f"the table has no entry for {shown(wanted)}")
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def _ipython_key_completions_(self) -> list[Key]:
+        return list(self._entries)
+
+    def _form(self) -> Grid:
+        return Grid(self._index, [self._heading], [(k, [v]) for k, v in self._entries.items()])
+
+    def _mapped(self, function: Callable[[Result], Result]) -> Table:
+        return self._with({key: function(value) for key, value in self._entries.items()})
+
+    def ranked(self) -> Table:
+        """Return the table with its largest entry first, and nan last. Ties keep their order."""
+        return self._with(dict(sorted(self._entries.items(), key=lambda item: _rank(*item))))
+
+    def to_pandas(self) -> Any:
+        """Return a ``pandas.Series``. Exact entries stay exact."""
+        series = _pandas().Series(list(self.values()), list(self), name=self._heading.title)
+        has_levels = series.index.nlevels > 1
+        return series if has_levels else series.rename_axis(self._index)
+
+
+class Columns(_Shown, Mapping[str, Table]):
+    """Tables with the same keys, by their titles, shown as one.
+
+    Examples
+    --------
+    >>> sr.birnbaum_split(sr.series("A", "B").given(p="0.9"))
+    component  functioning  failure
+    A          9/100        81/100
+    B          9/100        81/100
+    """
+
+    def __init__(self, tables: Mapping[str, Table], *, note: str = "") -> None:
+        self._tables = dict(tables)
+        self._note = note
+        if len({frozenset(table) for table in self._tables.values()}) != 1:
+            raise ModelError("tables shown side by side must have the same keys")
+
+    @classmethod
+    def of_cells(cls, titles: Iterable[str], cells: Mapping[tuple[str, str], Result]) -> Columns:
+        """Sort entries that are keyed by (title, component) into their columns."""
+        columns: dict[str, dict[str, Result]] = {title: {} for title in titles}
+        for (title, name), value in cells.items():
+            columns[title][name] = value
+        return cls({title: Table(entries, title) for title, entries in columns.items()})
+
+    def __getitem__(self, title: str) -> Table:
+        if title not in self._tables:
+            error = unknown(str(title), self._tables, "column")
+            raise UnknownName(f"{error} ({self._note})") if self._note else error
+        return self._tables[title]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._tables)
+
+    def _form(self) -> Grid:
+        tables = list(self._tables.values())
+        headings = [
+            table._heading if table._heading.title == title else Heading(title, symbol_of(title))
+            for title, table in self._tables.items()
+        ]
+        rows = [(key, [table[key] for table in tables]) for key in tables[0]]
+        return Grid(tables[0]._index, headings, rows, self._note)
+
+    def _mapped(self, function: Callable[[Result], Result]) -> Columns:
+        tables = {title: table._mapped(function) for title, table in self._tables.items()}
+        return Columns(tables, note=self._note)
+
+    def ranked(self, by: str | None = None) -> Columns:
+        """Order the rows by one column, the first by default, with its largest entry first."""
+        keys = list(self[next(iter(self)) if by is None else by].ranked())
+        tables = {title: t._with({key: t[key] for key in keys}) for title, t in self.items()}
+        return Columns(tables, note=self._note)
+
+    def to_pandas(self) -> Any:
+        """Return a ``pandas.DataFrame``. Exact entries stay exact."""
+        return _pandas().DataFrame({title: table.to_pandas() for title, table in self.items()})
+
+
+def _as_key(key: object) -> Key:
+    if isinstance(key, tuple | frozenset):
+        return natural_order(map(component_of, key))
+    return component_of(key)
+
+
+def _rank(key: Key, value: Result) -> tuple[bool, Any]:
+    if isinstance(value, sympy.Expr) and value.is_number:
+        if value is sympy.nan:
+            return True, 0
+        return False, -(value if value.is_Number else value.evalf(50))
+    if isinstance(value, int | float | mpmath.mpf):
+        return (True, 0) if math.isnan(value) else (False, -value)
+    raise ModelError(
+        f"only single numbers can be ranked, and the entry for {key!r} is not one; "
+        "give numbers with .given() or .subs()"
+    )
+
+
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_pandas needs pandas: pip install pandas") from error
+    return pandas

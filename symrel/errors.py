@@ -1,0 +1,19 @@
+"""The one family of exceptions."""
+
+
+class SymrelError(Exception):
+    """Base class of every error that symrel raises on purpose."""
+
+
+class ModelError(SymrelError, ValueError):
+    """The input is wrong. The message names the cause."""
+
+
+class UnknownName(ModelError, KeyError):
+    """A failed look-up. It is a ``KeyError`` too, so that tables behave as mappings."""
+
+    __str__ = ModelError.__str__  # KeyError would wrap the message in quotes.
+
+
+class TooLarge(SymrelError):
+    """The work would pass a limit. The message says what to do instead."""

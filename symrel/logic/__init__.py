@@ -1,0 +1,1 @@
+"""Boolean formulas: their trees, their parser and their independent modules."""

@@ -1,0 +1,131 @@
+"""The formula tree. Nothing here recurses, so a formula may be nested to any depth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+Kind = Literal["variable", "constant", "not", "and", "or", "xor", "atleast", "named", "rule"]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Formula:
+    """A node of a Boolean formula. Nodes may be shared, and are compared by identity.
+
+    ``detail`` is the name of a variable or of a named gate, the truth of a constant, the k
+    of "atleast", or the function of a "rule": any monotone function of the inputs that is
+    held by other means, and that has a ``dual`` method.
+    """
+
+    kind: Kind
+    inputs: tuple[Formula, ...] = ()
+    detail: Any = None
+
+    def with_inputs(self, inputs: Iterable[Formula]) -> Formula:
+        """Return the same gate over other inputs."""
+        inputs = tuple(inputs)
+        return self if inputs == self.inputs else Formula(self.kind, inputs, self.detail)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle would recurse once for each level of nesting.
+        place = {node: number for number, node in enumerate(postorder(self))}
+        rows = [(node.kind, [place[i] for i in node.inputs], node.detail) for node in place]
+        return _from_rows, (rows,)
+
+
+def _from_rows(rows: list[tuple[Kind, list[int], Any]]) -> Formula:
+    nodes: list[Formula] = []
+    for kind, inputs, detail in rows:
+        nodes.append(Formula(kind, tuple(nodes[i] for i in inputs), detail))
+    return nodes[-1]
+
+
+def variable(name: str) -> Formula:
+    """Return the formula that is true when the named variable is."""
+    return Formula("variable", detail=name)
+
+
+def constant(truth: bool) -> Formula:
+    """Return a constant formula."""
+    return Formula("constant", detail=truth)
+
+
+def negation(formula: Formula) -> Formula:
+    """Return the formula that is true when this one is false."""
+    return Formula("not", (formula,))
+
+
+def all_of(inputs: Iterable[Formula]) -> Formula:
+    """Return the conjunction."""
+    return Formula("and", tuple(inputs))
+
+
+def any_of(inputs: Iterable[Formula]) -> Formula:
+    """Return the disjunction."""
+    return Formula("or", tuple(inputs))
+
+
+def odd_of(inputs: Iterable[Formula]) -> Formula:
+    """Return the exclusive or: true when an odd number of the inputs are."""
+    return Formula("xor", tuple(inputs))
+
+
+def at_least(k: int, inputs: Iterable[Formula]) -> Formula:
+    """Return the formula that is true when k or more of the inputs are."""
+    return Formula("atleast", tuple(inputs), k)
+
+
+def postorder(
+    root: Formula, inputs_of: Callable[[Formula], Iterable[Formula]] = lambda node: node.inputs
+) -> Iterator[Formula]:
+    """Yield every node once, after its inputs."""
+    seen = {root}
+    stack = [(root, iter(inputs_of(root)))]
+    while stack:
+        node, pending = stack[-1]
+        for child in pending:
+            if child not in seen:
+                seen.add(child)
+                stack.append((child, iter(inputs_of(child))))
+                break
+        else:
+            stack.pop()
+            yield node
+
+
+def fold(root: Formula, combine: Callable[[Formula, list[T]], T]) -> T:
+    """Compute a value for each node from those of its inputs, and return the root's."""
+    values: dict[Formula, T] = {}
+    for node in postorder(root):
+        values[node] = combine(node, [values[child] for child in node.inputs])
+    return values[root]
+
+
+def variables(root: Formula) -> set[str]:
+    """Return the names of the variables."""
+    return {node.detail for node in postorder(root) if node.kind == "variable"}
+
+
+def dual(root: Formula) -> Formula:
+    """Return ¬f(¬x): the failure formula of a success formula, and the reverse."""
+    return fold(root, _dual_gate)
+
+
+def _dual_gate(node: Formula, inputs: list[Formula]) -> Formula:
+    match node.kind:
+        case "constant":
+            return constant(not node.detail)
+        case "and":
+            return any_of(inputs)
+        case "or":
+            return all_of(inputs)
+        case "xor":
+            return odd_of(inputs) if len(inputs) % 2 else negation(odd_of(inputs))
+        case "atleast":
+            return at_least(len(inputs) - node.detail + 1, inputs)
+        case "rule":
+            return Formula("rule", tuple(inputs), node.detail.dual())
+        case _:
+            return node.with_inputs(inputs)

@@ -1,0 +1,88 @@
+"""Formulas as users state them: text or SymPy Booleans, with named gates."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+import sympy
+from sympy.logic import boolalg
+
+from symrel.errors import ModelError
+from symrel.logic.formula import (
+    Formula,
+    all_of,
+    any_of,
+    constant,
+    fold,
+    negation,
+    odd_of,
+    variable,
+    variables,
+)
+from symrel.logic.parser import parse
+from symrel.names import as_name, natural_order, shown
+
+
+def as_formula(statement: object) -> Formula:
+    """Read text, a SymPy Boolean or a truth value."""
+    if isinstance(statement, str):
+        return parse(statement)
+    if isinstance(statement, bool | boolalg.BooleanAtom):
+        return constant(bool(statement))
+    if isinstance(statement, int | sympy.Symbol):
+        return variable(as_name(statement))
+    if isinstance(statement, boolalg.BooleanFunction):
+        return connective(type(statement).__name__, [as_formula(a) for a in statement.args])
+    raise ModelError(f"a formula is text or a SymPy Boolean of symbols, not {shown(statement)}")
+
+
+def connective(name: str, inputs: list[Formula]) -> Formula:
+    """Write a connective, by its name in SymPy, with and, or, xor and not."""
+    match name, inputs:
+        case "And", _:
+            return all_of(inputs)
+        case "Or", _:
+            return any_of(inputs)
+        case "Xor", _:
+            return odd_of(inputs)
+        case "Nand" | "Not", _:
+            return negation(all_of(inputs))
+        case "Nor", _:
+            return negation(any_of(inputs))
+        case "Xnor", _:
+            return negation(odd_of(inputs))
+        case "Equivalent", _:
+            return any_of([all_of(inputs), negation(any_of(inputs))])
+        case "Implies", [premise, conclusion]:
+            return any_of([negation(premise), conclusion])
+        case "ITE", [test, then, otherwise]:
+            return any_of([all_of([test, then]), all_of([negation(test), otherwise])])
+    raise ModelError(f"the connective {name} is not supported; write it with &, | and ~")
+
+
+def link(gates: Mapping[str, Formula]) -> dict[str, Formula]:
+    """Replace each mention of a gate by the gate itself, and refuse a cycle."""
+    uses = {name: natural_order(_gates_in(formula, gates)) for name, formula in gates.items()}
+    try:
+        order = list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        cycle = " -> ".join(reversed(error.args[1]))
+        raise ModelError(f"the gates form a cycle: {cycle}") from None
+    linked: dict[str, Formula] = {}
+    for name in order:
+        linked[name] = Formula("named", (substitute(gates[name], linked),), name)
+    return linked
+
+
+def _gates_in(formula: Formula, gates: Mapping[str, Formula]) -> Iterable[str]:
+    return (name for name in variables(formula) if name in gates)
+
+
+def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:
+    """Replace variables by formulas."""
+
+    def replaced(node: Formula, inputs: list[Formula]) -> Formula:
+        if node.kind == "variable":
+            return replacements.get(node.detail, node)
+        return node.with_inputs(inputs)
+
+    return fold(formula, replaced)

@@ -1,0 +1,1 @@
+"""Importance measures, one family to a file."""

@@ -1,0 +1,103 @@
+"""Birnbaum's importance, and the criticalities of a non-coherent system."""
+
+from collections.abc import Mapping
+
+from symrel.algebra.values import Number
+from symrel.diagram import sweep
+from symrel.diagram.derived import critical_states
+from symrel.diagram.probability import Point, Probability, chained
+from symrel.display.table import Columns, Table
+from symrel.model.calculation import Calculation
+from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.system import System, as_system
+from symrel.names import check_choice
+
+_DIRECTIONS = {"failure": (True,), "repair": (False,), "total": (True, False)}
+
+
+def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table:
+    r"""Return the Birnbaum importance of each component.
+
+    .. math:: B_i = Q(i \text{ failed}) - Q(i \text{ working}) = \partial h / \partial p_i
+
+    Parameters
+    ----------
+    kind
+        "signed" is :math:`B_i`. "failure" is the probability of a state in which the component's
+        failure fails the system, "repair" of one in which its repair does, and "total" is their
+        sum. The first is the second minus the third, which is 0 in a coherent system.
+
+    References
+    ----------
+    Birnbaum (1969); Borgonovo (2010), section 2.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("A & B | A & C | B & ~C")
+    >>> sr.birnbaum(tree, kind="repair")["C"]
+    -q_A*q_B + q_B
+    """
+    check_choice(kind, ("signed", *_DIRECTIONS), "kind")
+    calculation = Calculation(as_model(system))
+    if kind == "signed":
+        return Table(calculation.run(lambda Q, point, _: Q.gradient(point).slopes), "birnbaum")
+    return Table(_criticalities(as_system(system), kind), f"{kind}_criticality")
+
+
+def _criticalities(system: System, kind: str) -> Mapping[str, Number]:
+    calculation, core, directions = Calculation(system), system._core, _DIRECTIONS[kind]
+    if core.is_monotone:
+        has_any = int(True in directions)
+        return calculation.run(
+            lambda Q, point, _: {i: has_any * B for i, B in Q.gradient(point).slopes.items()}
+        )
+    if system._is_rare:
+
+        def by_literal(point: Point) -> dict[str, Number]:
+            slopes = core.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])[1]
+            return {i: sum(slopes.get((i, truth), 0) for truth in directions) for i in point}
+
+        return calculation.run(lambda _, point, __: by_literal(point))
+    structure = core.structure
+    diagrams = [critical_states(structure.top.diagram, direction) for direction in directions]
+
+    def by_state(point: Point) -> dict[str, Number]:
+        # Only the top part can be non-coherent; inside a module, critical means failure-critical.
+        probability = Probability(structure)
+        at_top = probability.weights(point)[-1]
+        levels = zip(*(sweep.chances(diagram, at_top) for diagram in diagrams), strict=True)
+        top = [sum(chance.first for chance in chances) for chances in levels]
+        inside = probability.local_slopes(point)[1][:-1]
+        return dict.fromkeys(point, 0) | chained(structure, [*inside, top])
+
+    return calculation.run(lambda _, point, __: by_state(point), nodes=sum(map(len, diagrams)))
+
+
+def birnbaum_split(system: System) -> Columns:
+    r"""Return Birnbaum's importances for the functioning and for the failure of the system.
+
+    .. math::
+        B_i^{\mathrm{functioning}} = h(i \text{ working}) - h = q_i B_i, \qquad
+        B_i^{\mathrm{failure}} = Q(i \text{ failed}) - Q = p_i B_i
+
+    They add up to :math:`B_i`.
+
+    References
+    ----------
+    Birnbaum (1969); Szajowski and Średnicka (2020), eq. 9.
+
+    Examples
+    --------
+    >>> sr.birnbaum_split(sr.parallel("A", "B").given(q="0.1"))["failure"]["A"]
+    9/100
+    """
+    return Columns.of_cells(
+        ("functioning", "failure"),
+        Calculation(as_system(system)).run(
+            lambda Q, point, _: {
+                (title, i): weight * B
+                for i, B in Q.gradient(point).slopes.items()
+                for title, weight in zip(("functioning", "failure"), point[i], strict=True)
+            }
+        ),
+    )

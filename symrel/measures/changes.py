@@ -1,0 +1,136 @@
+"""Changes in the components' probabilities, as users state them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from symrel import symbols
+from symrel.algebra.evaluation import evaluate
+from symrel.algebra.series import Series, net
+from symrel.algebra.values import Complementary, Number, Value, as_value, first_outside, has_symbols
+from symrel.diagram.probability import Point
+from symrel.display.printers import Text
+from symrel.errors import ModelError
+from symrel.model.calculation import Calculation
+from symrel.model.data import per_component
+
+Deltas = Mapping[str, Number]
+"""The change in q of each component that changes."""
+
+
+@dataclass(frozen=True, repr=False)
+class _Proportional:
+    ratio: Value
+
+    def __repr__(self) -> str:
+        return f"proportional({self.ratio})"
+
+
+def proportional(ratio: Any) -> Any:
+    """Return a change of ``ratio`` times each component's own q (as ``dq=``) or p (as ``dp=``).
+
+    Examples
+    --------
+    >>> sr.taylor(sr.fails_when("A & B"), dq=sr.proportional("0.1")).total
+    21*q_A*q_B/100
+    """
+    return _Proportional(as_value(ratio, "the ratio of a proportional change"))
+
+
+class Changes:
+    """The arguments ``dq`` and ``dp`` of a measure.
+
+    ``extras`` go into a calculation, keyed by (name, stem), and ``in_q`` reads them there.
+    """
+
+    def __init__(self, calculation: Calculation, dq: Any, dp: Any, apart: bool = False) -> None:
+        """With ``apart``, a component may have a change in p that is not minus its change in q."""
+        self._calculation = calculation
+        self.extras: dict[tuple[str, str], Value] = {}
+        self._proportional: set[tuple[str, str]] = set()
+        names = list(calculation.point)
+        if dq is None and dp is None:
+            own = "q" if calculation.logic == "failure" else "p"
+            for name in names:
+                for stem in "qp" if apart and name not in calculation.plain else own:
+                    self.extras[name, stem] = symbols.subscripted(f"d{stem}", name)
+        for stem, argument in (("q", dq), ("p", dp)):
+            for name, change in per_component(argument, names, f"d{stem}").items():
+                if stem == "p" and name in calculation.plain:
+                    raise ModelError(f"{name!r} is no component's p or q; give its change as dq=")
+                if (name, "q") in self.extras and not apart:
+                    raise ModelError(f"{name!r} is given both dq= and dp=; one implies the other")
+                if isinstance(change, _Proportional):
+                    self._proportional.add((name, stem))
+                    change = change.ratio
+                self.extras[name, stem] = as_value(change, f"d{stem} of {name!r}")
+
+    def in_literals(self, point: Point, extras: Mapping[Any, Number]) -> dict[str, Complementary]:
+        """Return the change in q and the change in p of each component that changes."""
+        stated = {
+            (name, stem): x * point[name][stem == "p"] if (name, stem) in self._proportional else x
+            for (name, stem), x in extras.items()
+        }
+
+        def change(name: str, stem: str, other: str) -> Number:
+            return stated[name, stem] if (name, stem) in stated else -stated[name, other]
+
+        return {
+            name: Complementary(change(name, "q", "p"), change(name, "p", "q"))
+            for name in point
+            if (name, "q") in stated or (name, "p") in stated
+        }
+
+    def in_q(self, point: Point, extras: Mapping[Any, Number]) -> Deltas:
+        """Return the change in q of each component that changes."""
+        return {name: pair.first for name, pair in self.in_literals(point, extras).items()}
+
+    def checked(self) -> Changes:
+        """Refuse changes that take a probability out of [0, 1]."""
+        calculation = self._calculation
+        if calculation.model._multilinear is not None:
+            return self
+        extras = {
+            key: x
+            for key, x in self.extras.items()
+            if not any(map(has_symbols, (x, calculation.point[key[0]].first)))
+        }
+        point = {name: calculation.point[name] for name, _ in extras}
+
+        def after(numbers: dict[Any, Number]) -> dict[tuple[str, str], Number]:
+            before = {name: numbers[name] for name in point}
+            moves = self.in_literals(before, {key: numbers[key] for key in extras})
+            return {
+                (name, stem): net(before[name][side], move[side])
+                for name, move in moves.items()
+                for side, stem in enumerate("qp")
+            }
+
+        results = evaluate(after, {**point, **extras}, exact=calculation.exact, nodes=len(point))
+        for (name, stem), value in results.items():
+            if (outlier := first_outside(value, 0)) is not None:
+                end = Text().value(outlier)
+                raise ModelError(f"the change takes {stem} of {name!r} to {end}, outside [0, 1]")
+        return self
+
+
+def moved(point: Point, deltas: Deltas, but: Collection[str] = ()) -> Point:
+    """Return the point after the changes, or after all but some."""
+    return {
+        name: Complementary(net(q, deltas[name]), net(p, -deltas[name]))
+        if name in deltas and name not in but
+        else Complementary(q, p)
+        for name, (q, p) in point.items()
+    }
+
+
+def moving(point: Point, deltas: Deltas, order: int, but: Collection[str] = ()) -> Point:
+    """Return the point after s times the changes, as series in s up to a power."""
+    return {
+        name: Complementary(Series([q, deltas[name]], order), Series([p, -deltas[name]], order))
+        if name in deltas and name not in but
+        else Complementary(q, p)
+        for name, (q, p) in point.items()
+    }

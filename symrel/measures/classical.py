@@ -1,0 +1,171 @@
+"""The importance factors of risk analysis. All but one follow from Q and its gradient."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from symrel.algebra.domains import Ratio
+from symrel.algebra.series import net
+from symrel.algebra.values import Number
+from symrel.diagram.probability import Point, Unreliability
+from symrel.display.table import Columns, Table
+from symrel.errors import TooLarge
+from symrel.measures.fussell_vesely import fussell_vesely_if_quick
+from symrel.model.calculation import Calculation
+from symrel.model.system import System, as_system
+
+
+class _Component(NamedTuple):
+    """One component's q, p and Birnbaum importance B, and the system's Q."""
+
+    q: Number
+    p: Number
+    B: Number
+    Q: Number
+
+    @property
+    def Q_failed(self) -> Number:
+        return net(self.Q, self.p * self.B)
+
+    @property
+    def Q_working(self) -> Number:
+        return net(self.Q, -self.q * self.B)
+
+
+_DEFINITIONS: dict[str, Callable[[_Component], Number]] = {
+    "birnbaum": lambda c: c.B,
+    "criticality": lambda c: Ratio(c.q * c.B, c.Q),
+    "diagnostic": lambda c: Ratio(c.q * c.Q_failed, c.Q),
+    "risk_achievement_worth": lambda c: Ratio(c.Q_failed, c.Q),
+    "risk_reduction_worth": lambda c: Ratio(c.Q, c.Q_working),
+    "inverse_risk_reduction_worth": lambda c: Ratio(c.Q_working, c.Q),
+    "improvement_potential": lambda c: c.q * c.B,
+}
+
+
+def _columns(system: System, *titles: str) -> Columns:
+    def cells(Q: Unreliability, point: Point, _: object) -> dict[tuple[str, str], Number]:
+        value, slopes = Q.gradient(point)
+        return {
+            (title, name): _DEFINITIONS[title](_Component(q, p, slopes[name], value.first))
+            for name, (q, p) in point.items()
+            for title in titles
+        }
+
+    return Columns.of_cells(titles, Calculation(as_system(system)).run(cells))
+
+
+def _table(system: System, title: str) -> Table:
+    return _columns(system, title)[title]
+
+
+def criticality(system: System) -> Table:
+    r"""Return the probability that a component is failed and critical, given a failed system.
+
+    .. math:: \mathrm{CIF}_i = q_i B_i / Q
+
+    In a non-coherent system it takes the sign of :math:`B_i`.
+
+    References
+    ----------
+    Lambert (1975); Dutuit and Rauzy (2015), section 3.
+
+    Examples
+    --------
+    >>> sr.criticality(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    1/5
+    """
+    return _table(system, "criticality")
+
+
+def diagnostic(system: System) -> Table:
+    r"""Return the probability that a component is failed, given that the system is.
+
+    .. math:: \mathrm{DIF}_i = q_i \, Q(i \text{ failed}) / Q
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 3, where it is called FVM.
+
+    Examples
+    --------
+    >>> sr.diagnostic(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    3/5
+    """
+    return _table(system, "diagnostic")
+
+
+def risk_achievement_worth(system: System) -> Table:
+    r"""Return the factor by which a component's failure raises the unreliability.
+
+    .. math:: \mathrm{RAW}_i = Q(i \text{ failed}) / Q
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 3.
+
+    Examples
+    --------
+    >>> sr.risk_achievement_worth(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    6/5
+    """
+    return _table(system, "risk_achievement_worth")
+
+
+def risk_reduction_worth(system: System, inverse: bool = False) -> Table:
+    r"""Return the factor by which a perfect component lowers the unreliability.
+
+    .. math:: \mathrm{RRW}_i = Q / Q(i \text{ working})
+
+    It is infinite for a component in every cut set. ``inverse=True`` gives the reciprocal.
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 3, whose RRW is the reciprocal.
+
+    Examples
+    --------
+    >>> sr.risk_reduction_worth(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    5/4
+    """
+    return _table(system, "inverse_risk_reduction_worth" if inverse else "risk_reduction_worth")
+
+
+def improvement_potential(system: System) -> Table:
+    r"""Return how much a perfect component lowers the unreliability.
+
+    .. math:: \mathrm{IP}_i = Q - Q(i \text{ working}) = q_i B_i
+
+    References
+    ----------
+    Szajowski and Średnicka (2020), section 2.3.
+
+    Examples
+    --------
+    >>> sr.improvement_potential(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    1/8
+    """
+    return _table(system, "improvement_potential")
+
+
+def importance(system: System) -> Columns:
+    """Return the usual measures side by side, keyed by the names of their functions.
+
+    Fussell-Vesely importance can cost far more than all the others. Where it would, its column
+    is left out and a note says so; ``fussell_vesely`` then tries harder.
+
+    Examples
+    --------
+    >>> table = sr.importance(sr.fails_when("A | B & C").given(q="1/2"))
+    >>> {title: column["B"] for title, column in table.items()}  # doctest: +NORMALIZE_WHITESPACE
+    {'birnbaum': 1/4, 'criticality': 1/5, 'diagnostic': 3/5, 'fussell_vesely': 2/5,
+     'risk_achievement_worth': 6/5, 'risk_reduction_worth': 5/4, 'improvement_potential': 1/8}
+    """
+    titles = [title for title in _DEFINITIONS if not title.startswith("inverse")]
+    tables = list(_columns(system, *titles).items())
+    try:
+        tables.insert(3, ("fussell_vesely", fussell_vesely_if_quick(system)))
+    except TooLarge:
+        return Columns(
+            dict(tables), note="Fussell-Vesely importance is left out: it is too costly."
+        )
+    return Columns(dict(tables))

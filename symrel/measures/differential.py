@@ -1,0 +1,249 @@
+"""Differential importance: each component's share of a change, to any order."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from symrel.algebra.domains import Pole, Ratio
+from symrel.algebra.series import Series, net, net_sum
+from symrel.algebra.values import Number
+from symrel.diagram.probability import Point, Unreliability, rise
+from symrel.display.table import Columns, Table
+from symrel.errors import ModelError
+from symrel.measures.changes import Changes, moved, moving
+from symrel.measures.taylor import total_of
+from symrel.model.calculation import Calculation
+from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.system import System
+from symrel.names import as_count, as_items, as_name, by_name, check_choice, natural_order, unknown
+from symrel.symbols import component_of
+
+Extras = Mapping[Any, Number]
+
+
+def differential(
+    system: System | Multilinear,
+    dq: Any = None,
+    dp: Any = None,
+    order: int = 1,
+    over: str = "truncated",
+    groups: Any = None,
+) -> Table:
+    r"""Return the differential importance D, or :math:`D^k` for a higher order k.
+
+    .. math:: D^k_i = \frac{\text{Taylor terms up to order } k \text{ that hold } i}
+                           {\text{all Taylor terms up to order } k},
+              \qquad D_i = D^1_i = \frac{B_i \Delta x_i}{\sum_j B_j \Delta x_j}
+
+    Parameters
+    ----------
+    dq, dp
+        The changes, as for ``taylor``.
+    over
+        "exact" divides by the whole change ΔG instead.
+    groups
+        Lists of names, in a mapping from labels or in a list. A group gets the terms that hold
+        any of its members, each term once.
+
+    References
+    ----------
+    Borgonovo (2010), eqs. 5, 10 and 13; its Table 4 and Figure 1 are ``over="exact"``.
+
+    Examples
+    --------
+    >>> sr.differential(sr.fails_when("A & B"), dq="0.01")["A"]
+    q_B/(q_A + q_B)
+    """
+    calculation = Calculation(as_model(system))
+    order = as_count(order, "order")
+    check_choice(over, ("truncated", "exact"), "over")
+    changes, members = Changes(calculation, dq, dp), _members(groups, system.components)
+    if order > 1 or over == "exact":  # Otherwise only the direction of the change counts.
+        changes.checked()
+
+    def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
+        deltas = changes.in_q(point, extras)
+        if order == 1:
+            B = Q.gradient(point).slopes
+            own = {i: deltas.get(i, 0) * B[i] for i in point}
+            whole = net_sum(own.values())
+            held = (
+                own
+                if members is None
+                else {g: net_sum(own[i] for i in x) for g, x in members.items()}
+            )
+        elif members is None:
+            B = Q.gradient(moving(point, deltas, order - 1)).slopes
+            held = {i: deltas.get(i, 0) * total_of(B[i], first=0) for i in point}
+            whole = total_of(Q.value(moving(point, deltas, order)).first)
+        else:
+            whole = total_of(Q.value(moving(point, deltas, order)).first)
+            held = {
+                label: net(whole, -total_of(Q.value(moving(point, deltas, order, but=group)).first))
+                for label, group in members.items()
+            }
+        if over == "exact":
+            whole = rise(Q.value(point), Q.value(moved(point, deltas)))
+        return {key: Ratio(terms, whole) for key, terms in held.items()}
+
+    results = calculation.run(shares, changes.extras, differentiates=order > 1)
+    title, symbol = ("differential", "D") if order == 1 else (f"D^{order}", f"D^{{{order}}}")
+    return Table(results, title, symbol=symbol, index="component" if members is None else "group")
+
+
+def total_order(
+    system: System | Multilinear, dq: Any = None, dp: Any = None, groups: Any = None
+) -> Table:
+    r"""Return the total-order importance: the share of a change from all terms that hold i.
+
+    .. math:: D^T_i = \frac{G(x + \Delta x) - G(x + \Delta x \text{ but for } i)}{\Delta G}
+                    = \frac{\Delta x_i \, B_i(x + \Delta x)}{\Delta G}
+
+    One gradient gives all of them. ``dq``, ``dp`` and ``groups`` are as for ``differential``.
+
+    References
+    ----------
+    Borgonovo (2010), section 4.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("A & B | A & C | B & ~C").given(q=["0.1", "0.2", "0.3"])
+    >>> sr.total_order(tree, dq="0.1")
+    component  total_order
+    A          4/9
+    B          2/3
+    C          -1/9
+    """
+    calculation = Calculation(as_model(system))
+    changes, members = Changes(calculation, dq, dp).checked(), _members(groups, system.components)
+
+    def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
+        deltas = changes.in_q(point, extras)
+        if members is None:
+            after, B = Q.gradient(moved(point, deltas))
+            held = {i: deltas.get(i, 0) * B[i] for i in point}
+        else:
+            after = Q.value(moved(point, deltas))
+            held = {
+                g: rise(Q.value(moved(point, deltas, but=x)), after) for g, x in members.items()
+            }
+        whole = rise(Q.value(point), after)
+        return {key: Ratio(terms, whole) for key, terms in held.items()}
+
+    results = calculation.run(shares, changes.extras)
+    return Table(results, "total_order", index="component" if members is None else "group")
+
+
+def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Table:
+    r"""Return the limit of :math:`D^T` as the change shrinks along its direction.
+
+    .. math:: \lim_{s \downarrow 0} D^T_i(s \, \Delta x)
+
+    It is :math:`D_i` wherever that is defined. Where the first-order change vanishes, the lowest
+    order that does not decides, and a component whose own terms are of lower order gets ±∞.
+
+    References
+    ----------
+    Borgonovo (2010), section 4.
+
+    Examples
+    --------
+    >>> sr.total_order_limit(sr.fails_when("A & B | A & C").given(q=0), dq=[1, 1, 2])
+    component  total_order_limit
+    A          1
+    B          1/3
+    C          2/3
+    """
+    calculation = Calculation(as_model(system))
+    changes = Changes(calculation, dq, dp)
+
+    def limits(Q: Unreliability, point: Point, extras: Extras) -> dict[str, Number]:
+        deltas = changes.in_q(point, extras)
+        for order in _doubling(max(len(deltas), 1)):
+            B = Q.gradient(moving(point, deltas, order - 1) if order > 1 else point).slopes
+            held = {i: [deltas.get(i, 0) * b for b in Series.coefficients_of(B[i])] for i in point}
+            # A term of order k is held by k components, so this is k times the sum of that order.
+            sums = [net_sum(x[k] for x in held.values() if k < len(x)) for k in range(order)]
+            if any(sums):
+                break
+        return {i: _limit(terms, sums) for i, terms in held.items()}
+
+    return Table(calculation.run(limits, changes.extras, branches=True), "total_order_limit")
+
+
+def _doubling(most: int) -> Iterator[int]:
+    order = 1
+    while order < most:
+        yield order
+        order *= 2
+    yield most
+
+
+def _limit(held: list[Number], sums: list[Number]) -> Ratio:
+    lowest = next((k for k, total in enumerate(sums) if total), None)
+    own = next((k for k, term in enumerate(held) if term), None)
+    if lowest is None:
+        return Ratio(0 if own is None else held[own], 0)
+    if own is None or own > lowest:
+        return Ratio(0, 1)
+    return (Ratio if own == lowest else Pole)((lowest + 1) * held[own], sums[lowest])
+
+
+def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Columns:
+    r"""Return each component's individual, interaction and total effect on G, unscaled.
+
+    .. math:: \xi^1_i = \Delta x_i \, B_i(x), \qquad \xi^T_i = \Delta x_i \, B_i(x + \Delta x),
+              \qquad \xi^{\mathcal{I}}_i = \xi^T_i - \xi^1_i
+
+    References
+    ----------
+    Borgonovo (2010), section 4; Toppila and Salo (2017), section 5.
+
+    Examples
+    --------
+    >>> sr.effects(sr.fails_when("A & B"))
+    component  individual  interaction  total
+    A          q_B*dq_A    dq_A*dq_B    q_B*dq_A + dq_A*dq_B
+    B          q_A*dq_B    dq_A*dq_B    q_A*dq_B + dq_A*dq_B
+    """
+    calculation = Calculation(as_model(system))
+    changes = Changes(calculation, dq, dp).checked()
+    toward_x = 1 if calculation.logic == "failure" else -1
+
+    def cells(Q: Unreliability, point: Point, extras: Extras) -> dict[tuple[str, str], Number]:
+        deltas = changes.in_q(point, extras)
+        before, after = Q.gradient(point).slopes, Q.gradient(moved(point, deltas)).slopes
+        return {
+            (title, i): toward_x * deltas.get(i, 0) * slope
+            for i in point
+            for title, slope in zip(
+                titles, (before[i], net(after[i], -before[i]), after[i]), strict=True
+            )
+        }
+
+    titles = ("individual", "interaction", "total")
+    return Columns.of_cells(titles, calculation.run(cells, changes.extras))
+
+
+def _members(groups: Any, components: tuple[str, ...]) -> dict[Any, tuple[str, ...]] | None:
+    """Read groups. Those in a list are keyed by the tuples of their names."""
+    if groups is None:
+        return None
+    known = set(components)
+
+    def names_in(group: Any) -> tuple[str, ...]:
+        is_one = isinstance(group, str | int) or getattr(group, "is_Symbol", False)
+        names = natural_order(
+            {*map(component_of, [group] if is_one else as_items(group, "a group"))}
+        )
+        for name in names:
+            if name not in known:
+                raise unknown(name, components)
+        if not names:
+            raise ModelError("a group needs at least one component")
+        return names
+
+    if hasattr(groups, "items"):
+        return {
+            as_name(label): names_in(group) for label, group in by_name(groups, "groups").items()
+        }
+    return {names: names for names in map(names_in, as_items(groups, "groups"))}

@@ -1,0 +1,76 @@
+"""Fussell-Vesely importance, exactly: by the union of cut sets, not by their sum."""
+
+from symrel.algebra.domains import Ratio
+from symrel.algebra.values import Number
+from symrel.budgets import limits
+from symrel.diagram import sweep
+from symrel.diagram.derived import unions_of_sets
+from symrel.diagram.diagram import FALSE, TRUE
+from symrel.diagram.probability import Point, Probability, Unreliability, chained
+from symrel.display.table import Table
+from symrel.model.calculation import Calculation
+from symrel.model.system import System, as_system
+
+_QUICK_SHARE = 16  # Of limits.nodes: a few seconds' work.
+
+
+def fussell_vesely(system: System) -> Table:
+    r"""Return the share of the unreliability that comes from a component's minimal cut sets.
+
+    .. math:: \mathrm{FV}_i = P\Bigl(\bigcup_{K \ni i} \{\text{all of } K \text{ failed}\}\Bigr) / Q
+
+    The cut sets of a non-coherent system are those of its coherent envelope, so its values may
+    pass 1. Under the rare-event approximation, the union is the sum over the prime implicants
+    that hold :math:`q_i`.
+
+    References
+    ----------
+    Fussell (1975); Dutuit and Rauzy (2015), section 3.
+
+    Examples
+    --------
+    >>> sr.fussell_vesely(sr.fails_when("A | B & C").given(q="1/2"))["B"]
+    2/5
+    """
+    return _within(as_system(system), limits.nodes)
+
+
+def fussell_vesely_if_quick(system: System) -> Table:
+    """Do as ``fussell_vesely``, but give up early."""
+    return _within(system, limits.nodes // _QUICK_SHARE)
+
+
+def _within(system: System, most_nodes: int) -> Table:
+    if system._is_rare:
+        return _by_sum(system)
+    core = system._core.envelope
+    structure = core.structure
+    unions = {}
+    for number, (diagram, _) in enumerate(structure.parts):
+        if diagram.levels and not (diagram.is_chain_to(TRUE) or diagram.is_chain_to(FALSE)):
+            unions[number] = unions_of_sets(core.prime_sets.families[number, True][0], most_nodes)
+
+    def shares(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
+        # A cut set is one of a module's, completed by one of its parent's that holds the module.
+        completions = []
+        for number, weights in enumerate(Probability(structure).weights(point)):
+            diagram = structure.parts[number].diagram
+            if number in unions:
+                completions.append([x.first for x in sweep.chances(unions[number], weights)])
+            elif diagram.is_chain_to(FALSE):
+                completions.append(sweep.slopes(diagram, weights)[1])
+            else:
+                completions.append([1] * diagram.levels)
+        completed, total = chained(structure, completions), Q.value(point).first
+        return {i: Ratio(q * completed.get(i, 0), total) for i, (q, _) in point.items()}
+
+    nodes = structure.size + sum(map(len, unions.values()))
+    return Table(Calculation(system).run(shares, nodes=nodes), "fussell_vesely")
+
+
+def _by_sum(system: System) -> Table:
+    def shares(_: object, point: Point, __: object) -> dict[str, Number]:
+        total, slopes = system._core.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])
+        return {i: Ratio(q * slopes.get((i, True), 0), total) for i, (q, _) in point.items()}
+
+    return Table(Calculation(system).run(shares), "fussell_vesely")

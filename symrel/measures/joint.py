@@ -1,0 +1,156 @@
+"""Joint importances: the mixed derivatives of the system's polynomial."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from symrel.algebra.series import Expansion, Leading, net
+from symrel.algebra.values import Complementary, Number, Result
+from symrel.diagram.probability import Point, Unreliability
+from symrel.display.table import Table
+from symrel.errors import ModelError
+from symrel.model.calculation import Calculation
+from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.polynomials import apart, run_apart
+from symrel.model.system import System
+from symrel.names import as_count, unknown
+from symrel.symbols import as_literal, component_of
+
+Group = tuple[str, ...]
+
+
+def joint(system: System | Multilinear, *group: Any) -> Result:
+    r"""Return the joint importance of k components.
+
+    .. math:: J^k_{i_1, \dots, i_k} = \frac{\partial^k G}{\partial x_{i_1} \cdots \partial x_{i_k}}
+
+    G is Q and x is q in failure logic; G is h and x is p in success logic. A name differentiates
+    by the component, with p = 1 - q. A symbol such as ``sr.p("C")`` differentiates the p/q
+    polynomial by that variable alone, and the result then keeps p and q apart.
+
+    References
+    ----------
+    Hong and Lie (1993); Borgonovo (2010), section 2.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("A & B | A & C | B & ~C")
+    >>> sr.joint(tree, "A", "C")
+    1
+    >>> sr.joint(tree, sr.q("B"), sr.p("C"))
+    1 - q_A
+    """
+    calculation = Calculation(as_model(system))
+    if len(group) == 1 and isinstance(group[0], tuple | list | frozenset | set):
+        group = tuple(group[0])
+    if not group:
+        raise ModelError("joint needs at least one component")
+    names = [component_of(item) for item in group]
+    for name in names:
+        if name not in calculation.point:
+            raise unknown(name, calculation.point)
+    if len(set(names)) < len(names):  # G is linear in each component.
+        return calculation.run(lambda *_: {"J": 0})["J"]
+    if any(map(as_literal, group)):
+        return _by_literals(calculation, group)
+
+    def derivative(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
+        moving = dict.fromkeys(names, Complementary(Leading(1, 1), Leading(1, -1)))
+        value = Q.value({**point, **moving}).first
+        return {"J": sign(calculation.logic, len(names)) * _coefficient(value, len(names))}
+
+    return calculation.run(derivative, differentiates=True)["J"]
+
+
+def _by_literals(calculation: Calculation, group: Sequence[Any]) -> Result:
+    polynomial = apart(calculation)
+    toward_q = 1 if calculation.logic == "failure" else -1
+
+    def derivative(weights: dict[Any, Number], _: object) -> dict[str, Number]:
+        for item in group:
+            if literal := as_literal(item):
+                weights[literal.name, literal.stem == "q"] = Leading(1, 1)
+            else:
+                weights[component_of(item), True] = Leading(1, toward_q)
+                weights[component_of(item), False] = Leading(1, -toward_q)
+        return {"J": _coefficient(polynomial(weights), len(group))}
+
+    return run_apart(calculation, derivative)["J"]
+
+
+def _coefficient(value: Number, degree: int) -> Number:
+    term = Leading.of(value)
+    return term.coefficient if term.degree == degree else 0
+
+
+def sign(logic: str, order: int) -> int:
+    """Return the factor from a derivative of Q by q's to that of the logic's G by its x's."""
+    return -1 if logic == "success" and order % 2 == 0 else 1
+
+
+def interactions(system: System | Multilinear, order: int = 2) -> Table:
+    """Return the joint importances of one order that are not zero, keyed by tuples of names.
+
+    See ``joint`` for the definition.
+
+    Examples
+    --------
+    >>> sr.interactions(sr.works_when("A & (B | C)"))
+    group  J^2
+    A, B   1 - p_C
+    A, C   1 - p_B
+    B, C   -p_A
+    """
+    calculation, order = Calculation(as_model(system)), as_count(order, "order")
+    factor = sign(calculation.logic, order)
+    results = calculation.run(
+        lambda Q, point, _: {g: factor * J for g, J in mixed_derivatives(Q, point, order).items()},
+        differentiates=order > 2,
+    )
+    groups = in_order((g for g, J in results.items() if np.any(J != 0)), system.components)
+    return Table(
+        {g: results[g] for g in groups}, f"J^{order}", symbol=f"J^{{{order}}}", index="group"
+    )
+
+
+def mixed_derivatives(Q: Unreliability, point: Point, order: int) -> dict[Group, Number]:
+    """Return the derivatives of Q by each group of q's of one size. Zeros may be missing."""
+    if order == 1:
+        return {(name,): slope for name, slope in Q.gradient(point).slopes.items()}
+    if order == 2:
+        return dict(_by_pairs(Q, point))
+    marked = {
+        name: Complementary(
+            *(Expansion({0: x, 1 << n: slope}, order) for x, slope in ((q, 1), (p, -1)))
+        )
+        for n, (name, (q, p)) in enumerate(point.items())
+    }
+    terms = by_group(Q.value(marked).first, list(point))
+    return {group: term for group, term in terms.items() if len(group) == order}
+
+
+def _by_pairs(Q: Unreliability, point: Point) -> Iterable[tuple[Group, Number]]:
+    """Take how the gradient moves with each component, which needs only two sweeps for each."""
+    names = list(point)
+    for place, name in enumerate(names[:-1]):
+        failed, working = (
+            Q.gradient({**point, name: Complementary(q, 1 - q)}).slopes for q in (1, 0)
+        )
+        for other in names[place + 1 :]:
+            yield (name, other), net(failed[other], -working[other])
+
+
+def by_group(expansion: Number, names: Sequence[str]) -> dict[Group, Number]:
+    """Return the terms of an expansion whose markers stand for names, but for the constant."""
+    return {
+        tuple(names[n] for n in range(markers.bit_length()) if markers >> n & 1): term
+        for markers, term in Expansion.terms_of(expansion).items()
+        if markers
+    }
+
+
+def in_order(groups: Iterable[Group], components: Sequence[str]) -> list[Group]:
+    """Sort groups by size, and then by their members."""
+    place = {name: number for number, name in enumerate(components)}
+    return sorted(groups, key=lambda group: (len(group), [place[name] for name in group]))

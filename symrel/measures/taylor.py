@@ -1,0 +1,232 @@
+"""The exact Taylor expansion of a finite change."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel.algebra.series import Expansion, Leading, Series, net_sum
+from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, as_value
+from symrel.diagram.probability import rise
+from symrel.display.grid import Equation, Grid, as_text, for_notebook
+from symrel.display.table import Table
+from symrel.errors import TooLarge
+from symrel.measures.changes import Changes, moved
+from symrel.measures.joint import by_group, in_order
+from symrel.model.calculation import Calculation
+from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.polynomials import apart, run_apart
+from symrel.model.system import System
+from symrel.names import as_count
+
+Marker = Callable[[int, Number, Number], Number]
+"""From a component's place, a probability and its change, to the number to sweep with."""
+
+
+def taylor(
+    system: System | Multilinear,
+    dq: Any = None,
+    dp: Any = None,
+    order: int | None = None,
+    separate: bool = False,
+) -> Taylor:
+    r"""Return the exact expansion of the change in G, which is Q or h after the logic.
+
+    .. math:: \Delta G = \sum_{k=1}^{T} \sum_{i_1 < \dots < i_k}
+        J^k_{i_1, \dots, i_k} \, \Delta x_{i_1} \cdots \Delta x_{i_k}
+
+    Parameters
+    ----------
+    dq, dp
+        The changes: one for all, a list, a mapping (the others are 0), or ``proportional(r)``.
+        With neither, each change is a symbol.
+    order
+        The highest order to keep.
+    separate
+        Whether to expand the p/q polynomial, in which p and q have changes of their own.
+
+    References
+    ----------
+    Borgonovo (2010), section 3.
+
+    Examples
+    --------
+    >>> expansion = sr.taylor(sr.fails_when("A & B"))
+    >>> expansion.terms
+    group  term
+    A      q_B*dq_A
+    B      q_A*dq_B
+    A, B   dq_A*dq_B
+    >>> expansion.order
+    2
+    """
+    calculation = Calculation(as_model(system))
+    is_apart = bool(separate) and (isinstance(system, Multilinear) or not system.is_monotone)
+    changes = Changes(calculation, dq, dp, is_apart).checked()
+    return Taylor(
+        calculation, changes, None if order is None else as_count(order, "order"), is_apart
+    )
+
+
+class Taylor:
+    """The result of ``taylor``. Each part is computed when it is first asked for."""
+
+    def __init__(
+        self, calculation: Calculation, changes: Changes, order: int | None, is_apart: bool
+    ) -> None:
+        self._calculation = calculation
+        self._changes = changes
+        self._names = list(calculation.point)
+        changing = len({name for name, _ in changes.extras})
+        self._is_whole = order is None or order >= changing
+        self._most = changing if order is None else min(order, changing)
+        self._is_apart = is_apart
+
+    @cached_property
+    def terms(self) -> Table:
+        """The terms that are not zero, keyed by tuples of names."""
+        terms = self._run(
+            lambda place, x, dx: Expansion({0: x, 1 << place: dx}, self._most),
+            lambda G: by_group(G, self._names),
+        )
+        groups = in_order((g for g, term in terms.items() if np.any(term != 0)), self._names)
+        return Table({group: terms[group] for group in groups}, "term", symbol="T", index="group")
+
+    @cached_property
+    def total(self) -> Result:
+        """The sum of the terms: ΔG itself, unless ``order=`` cut the expansion short."""
+        if not self._is_whole or self._is_apart:
+            return self._run(self._scaled, lambda G: {"sum": total_of(G)})["sum"]
+        changes, toward_G = self._changes, 1 if self._calculation.logic == "failure" else -1
+        return self._calculation.run(
+            lambda Q, point, extras: {
+                "sum": toward_G
+                * rise(Q.value(point), Q.value(moved(point, changes.in_q(point, extras))))
+            },
+            changes.extras,
+        )["sum"]
+
+    def by_order(self) -> Table:
+        """Return the sum of the terms of each order from 1 to T, without listing them."""
+        order = self.order
+        sums = self._run(
+            lambda _, x, dx: Series([x, dx], order),
+            lambda G: (
+                dict.fromkeys(range(1, order + 1), 0)
+                | dict(list(enumerate(Series.coefficients_of(G)))[1:])
+            ),
+        )
+        return Table(sums, "sum of terms", symbol=self._symbol, index="order")
+
+    @cached_property
+    def order(self) -> int:
+        """T, the highest order that has a term. No term is listed to find it."""
+        # Random factors keep the terms of one order from cancelling.
+        generator = random.Random(0)
+        factors = [generator.getrandbits(64) for _ in self._names]
+        top = Leading.of(self._at_random(lambda n, x, dx: Leading(1, dx * factors[n]) if dx else x))
+        if top.coefficient and top.degree <= self._most:
+            return top.degree
+        G = self._at_random(lambda n, x, dx: Series([x, dx * factors[n]], self._most))
+        return max((k for k, term in enumerate(Series.coefficients_of(G)) if term), default=0)
+
+    def _scaled(self, _: int, x: Number, dx: Number) -> Series:
+        return Series([x, dx], self._most)
+
+    def _run(
+        self, marker: Marker, read: Callable[[Number], Mapping[Any, Number]]
+    ) -> dict[Any, Result]:
+        calculation, extras = self._calculation, self._changes.extras
+        if self._is_apart:
+            return run_apart(calculation, lambda x, dx: read(self._G(marker, x, dx)), extras)
+        return calculation.run_on_numbers(
+            lambda x, dx: read(self._G(marker, x, dx)), extras, differentiates=True
+        )
+
+    def _G(self, marker: Marker, numbers: dict[Any, Number], extras: dict[Any, Number]) -> Number:
+        """Evaluate G with each probability that changes replaced by its marker."""
+        point = {name: numbers[name] for name in self._names}
+        place = {name: n for n, name in enumerate(self._names)}
+        for name, (dq, dp) in self._changes.in_literals(point, extras).items():
+            q, p = point[name]
+            point[name] = Complementary(marker(place[name], q, dq), marker(place[name], p, dp))
+        if not self._is_apart:
+            side = self._calculation.logic == "success"
+            return self._calculation.function(numbers).value(point)[side]
+        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
+        return apart(self._calculation)(numbers | literals)
+
+    def _at_random(self, marker: Marker) -> Number:
+        """Evaluate G exactly, with random numbers for whatever is no single number."""
+        calculation, stand_in = self._calculation, _StandIn()
+        numbers: dict[Any, Number] = {
+            key: stand_in(value) for key, value in calculation.constants.items()
+        }
+        for name, (q, p) in calculation.point.items():
+            is_free = self._is_apart and name not in calculation.model._data.known
+            q = 1 - stand_in(p) if isinstance(q, float) and q > p else stand_in(q)
+            numbers[name] = Complementary(q, stand_in(sympy.Dummy()) if is_free else 1 - q)
+        extras = {key: stand_in(value) for key, value in self._changes.extras.items()}
+        return self._G(marker, numbers, extras)
+
+    @property
+    def _symbol(self) -> str:
+        model = self._calculation.model
+        G = "G" if model._multilinear else "Q" if model.logic == "failure" else "h"
+        return rf"\Delta {G}"
+
+    def _form(self) -> Grid | Equation:
+        is_symbolic = isinstance(self.total, sympy.Expr) and not self.total.is_number
+        return Equation(self._symbol, self.total) if is_symbolic else self.terms._form()
+
+    def _summary(self) -> Grid:
+        """Show the terms where they are few, and otherwise their sums by order."""
+        return (
+            self.terms if self._most <= 8 and len(self._names) <= 16 else self.by_order()
+        )._form()
+
+    def __repr__(self) -> str:
+        try:
+            return as_text(self._summary())
+        except TooLarge:
+            return f"<Taylor expansion of order {self.order}, too large to show>"
+
+    def _repr_latex_(self) -> str | None:
+        try:
+            return for_notebook(self._summary())
+        except TooLarge:
+            return None
+
+
+def total_of(series: Number, first: int = 1) -> Number:
+    """Add up the coefficients of a series, from a power on."""
+    return net_sum(Series.coefficients_of(series)[first:])
+
+
+class _StandIn:
+    """Gives each value an exact number: itself, or one that no equation singles out."""
+
+    def __init__(self) -> None:
+        self._generator = random.Random(1)
+        self._numbers: dict[Any, Fraction] = {}
+
+    def __call__(self, value: Value) -> Fraction:
+        if isinstance(value, np.ndarray):
+            is_constant = value.size and np.all(value == value.flat[0])
+            return self(value.flat[0]) if is_constant else self._random(value.tobytes())
+        exact = as_exact(value)
+        if isinstance(exact, sympy.Expr):
+            symbols = sorted(exact.free_symbols, key=sympy.default_sort_key)
+            if exact.is_polynomial(*symbols):
+                exact = exact.xreplace({x: sympy.Rational(self._random(x)) for x in symbols})
+            exact = as_value(exact, "a value") if exact.is_Rational else self._random(exact)
+        return Fraction(exact)
+
+    def _random(self, key: Any) -> Fraction:
+        return self._numbers.setdefault(key, Fraction(self._generator.getrandbits(64)))

@@ -1,0 +1,1 @@
+"""Systems, their builders and their data."""

@@ -1,0 +1,91 @@
+"""Systems stated as blocks of names and of other systems."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from symrel.diagram.unfold import consecutive_run
+from symrel.errors import ModelError
+from symrel.logic.formula import Formula, all_of, any_of, at_least, variable
+from symrel.model.core import Core
+from symrel.model.data import Data
+from symrel.model.system import System
+from symrel.names import Name, as_count, as_items, as_name
+
+Part = Name | System
+
+
+def series(*parts: Part) -> System:
+    """Return the system that works when all its parts do.
+
+    A part is a name or a system, which brings its data. A repeated name is one component.
+
+    Examples
+    --------
+    >>> sr.series("pump", sr.parallel(1, 2)).reliability()
+    -p_1*p_2*p_pump + p_1*p_pump + p_2*p_pump
+    """
+    return _block("series", parts, any_of)
+
+
+def parallel(*parts: Part) -> System:
+    """Return the system that works when any of its parts does.
+
+    Examples
+    --------
+    >>> sr.parallel("A", "B").unreliability()
+    q_A*q_B
+    """
+    return _block("parallel", parts, all_of)
+
+
+def k_of_n(k: int, *parts: Part) -> System:
+    """Return the system that works when at least k of its parts do.
+
+    Examples
+    --------
+    >>> sr.k_of_n(2, "A", "B", "C").given(p=sympy.Symbol("p")).reliability()
+    -2*p**3 + 3*p**2
+    """
+    return _block("k_of_n", parts, lambda xs: at_least(len(xs) - _k(k, len(xs)) + 1, xs))
+
+
+def consecutive(k: int, parts: Iterable[Part], circular: bool = False) -> System:
+    """Return the system that fails when k neighbours do, in a line or in a circle.
+
+    Examples
+    --------
+    >>> sr.consecutive(2, [1, 2, 3, 4]).minimal_cuts()
+    {{1, 2}, {2, 3}, {3, 4}}
+    """
+
+    def failure(inputs: list[Formula]) -> Formula:
+        run = consecutive_run(_k(k, len(inputs)), len(inputs), bool(circular))
+        return Formula("rule", tuple(inputs), run)
+
+    return _block("consecutive", as_items(parts, "the parts"), failure, "failure")
+
+
+def _k(k: object, n: int) -> int:
+    if (count := as_count(k, "k")) > n:
+        raise ModelError(f"k = {count} is greater than the number of parts, n = {n}")
+    return count
+
+
+def _block(
+    builder: str,
+    parts: Iterable[Any],
+    failure: Callable[[list[Formula]], Formula],
+    logic: str = "success",
+) -> System:
+    parts = list(parts)
+    if not parts:
+        raise ModelError(f"{builder} needs at least one part")
+    if any(isinstance(part, list | tuple | range | set) for part in parts):
+        raise ModelError(f"a part of {builder} is a name or a system; unpack a list with *")
+    systems = [part for part in parts if isinstance(part, System)]
+    if any(system._is_rare for system in systems):
+        raise ModelError("apply .rare_event() to the whole system, not to a part")
+    inputs = [x._core.failure if isinstance(x, System) else variable(as_name(x)) for x in parts]
+    unmentioned = (name for system in systems for name in system._core.unmentioned)
+    core = Core(failure(inputs), unmentioned)
+    return System(core, logic, Data.merged(system._data for system in systems))

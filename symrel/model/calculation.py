@@ -1,0 +1,114 @@
+"""The bridge from a model to a measure: its function and its data, in one number domain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, Protocol, TypeVar
+
+from symrel.algebra.evaluation import evaluate
+from symrel.algebra.values import Complementary, Number, Result, Value
+from symrel.diagram.probability import Probability, Unreliability
+from symrel.model.core import Core
+from symrel.model.data import Data
+from symrel.model.expression import Expression
+
+Key = TypeVar("Key", bound=Hashable)
+Formula = Callable[
+    [Unreliability, dict[str, Complementary], dict[Any, Number]], Mapping[Key, Number]
+]
+"""From the function Q, each component's q and p, and the extra inputs, to the results."""
+
+
+class Model(Protocol):
+    """A ``System``, which has a core, or a ``Multilinear``, which has an expression."""
+
+    @property
+    def components(self) -> tuple[str, ...]: ...
+    @property
+    def logic(self) -> str: ...
+    @property
+    def _data(self) -> Data: ...
+    @property
+    def _is_rare(self) -> bool: ...
+    @property
+    def _core(self) -> Core: ...
+    @property
+    def _multilinear(self) -> Expression | None: ...
+
+
+class Calculation:
+    """A model at its data. What has no data is a symbol, in the notation of the logic."""
+
+    def __init__(self, model: Model, logic: str | None = None) -> None:
+        self.model = model
+        self.logic = logic or model.logic
+        self.exact = model._data.exact
+        self.point = model._data.point(model.components, self.logic)
+        self.constants: Mapping[Any, Value] = {}
+        self.plain: Mapping[str, Any] = {}
+        if (expression := model._multilinear) is not None:
+            self.constants, self.plain = expression.constants, expression.plain
+            for name, symbol in self.plain.items():
+                if name not in model._data.known:
+                    self.point[name] = Complementary(symbol, 1 - symbol)
+
+    @property
+    def nodes(self) -> int:
+        """The size of what is swept."""
+        model = self.model
+        if model._multilinear is not None:
+            return model._multilinear.size
+        return model._core.prime_sets.size if model._is_rare else model._core.structure.size
+
+    def function(self, numbers: Mapping[Any, Number]) -> Unreliability:
+        """Return Q. An expression's coefficients are among the ``numbers``."""
+        model = self.model
+        if model._multilinear is not None:
+            return model._multilinear.bound(numbers)
+        return model._core.prime_sets if model._is_rare else Probability(model._core.structure)
+
+    def run(
+        self, formula: Formula[Key], extras: Mapping[Any, Value] | None = None, **options: Any
+    ) -> dict[Key, Result]:
+        """Compute a formula that is linear in each q and in each extra input."""
+        return self.run_on_numbers(
+            lambda numbers, given: formula(
+                self.function(numbers), {name: numbers[name] for name in self.point}, given
+            ),
+            extras or {},
+            **options,
+        )
+
+    def run_on_numbers(
+        self,
+        formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[Key, Number]],
+        extras: Mapping[Any, Value],
+        *,
+        differentiates: bool = False,
+        branches: bool = False,
+        nodes: int = 0,
+    ) -> dict[Key, Result]:
+        """Compute a formula of the point with the constants, and of the extra inputs.
+
+        Parameters
+        ----------
+        differentiates
+            Whether it sweeps with numbers that carry derivatives.
+        branches
+            Whether it looks at its numbers to decide what to do.
+        nodes
+            The size of any other diagrams that it sweeps.
+        """
+        inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}
+
+        def computation(numbers: dict[Any, Number]) -> Mapping[Key, Number]:
+            return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
+
+        is_diagram = self.model._multilinear is None and not self.model._is_rare
+        return evaluate(
+            computation,
+            inputs,
+            exact=self.exact,
+            nodes=None if branches else self.nodes + nodes,
+            layered=is_diagram and not differentiates,
+        )

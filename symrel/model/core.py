@@ -1,0 +1,68 @@
+"""A structure function, with what has been worked out about it. Copies of a system share it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from symrel.diagram import derived, polarity
+from symrel.diagram.build import as_formula, build
+from symrel.diagram.implicants import Primes
+from symrel.diagram.sets import Sets
+from symrel.diagram.structure import Structure
+from symrel.logic.formula import Formula, dual, variables
+from symrel.names import natural_order
+
+
+class Core:
+    """A formula that is true when the system is failed, of variables true for failed components."""
+
+    def __init__(self, failure: Formula, unmentioned: Iterable[str] = ()) -> None:
+        """``unmentioned`` names components that the formula may lack."""
+        self.failure = failure
+        self.unmentioned = frozenset(unmentioned)
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        """The names, in natural order."""
+        return natural_order(variables(self.failure) | self.unmentioned)
+
+    @cached_property
+    def structure(self) -> Structure:
+        """The decision diagrams."""
+        return build(self.failure)
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether no failure ever repairs the system."""
+        return polarity.is_monotone(self.structure)
+
+    @cached_property
+    def primes(self) -> Primes:
+        """The prime implicants of failure."""
+        return Primes(self.structure, self.is_monotone)
+
+    @cached_property
+    def prime_sets(self) -> Sets:
+        """The prime implicants of failure, as sets of literals."""
+        return self.primes.sets()
+
+    @cached_property
+    def dual(self) -> Core:
+        """The dual function. Its true variables may be read as this one's working components."""
+        core = Core(dual(self.failure), self.unmentioned)
+        if "structure" in vars(self):
+            core.structure = self.structure.dual()
+        return core
+
+    @cached_property
+    def _envelope(self) -> Core:
+        structure = self.structure.with_top(derived.envelope(self.structure.top.diagram), True)
+        core = Core(as_formula(structure), self.components)
+        core.structure = structure
+        return core
+
+    @property
+    def envelope(self) -> Core:
+        """The least monotone function that is true wherever this one is."""
+        return self if self.is_monotone else self._envelope

@@ -1,0 +1,199 @@
+"""What is known about the components: probabilities, lifetime laws and the time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.substitution import at_value
+from symrel.algebra.values import (
+    Complementary,
+    Value,
+    as_exact,
+    as_value,
+    first_outside,
+    with_complement,
+)
+from symrel.display.printers import Text
+from symrel.errors import ModelError
+from symrel.model.lifetimes import Law
+from symrel.names import shown, unknown
+
+
+class Stated(NamedTuple):
+    """A probability as it was given: ``stem`` is "p" or "q"."""
+
+    stem: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class Data:
+    """The data of the components that have any."""
+
+    known: Mapping[str, Stated | Law] = field(default_factory=dict)
+    t: Value | None = None
+    exact: bool = False
+
+    @property
+    def time(self) -> Value:
+        """The time given, or else its symbol."""
+        return symbols.t if self.t is None else self.t
+
+    def updated(
+        self,
+        components: Sequence[str],
+        given: Mapping[str, Any],
+        t: Any,
+        exact: bool | None,
+        are_probabilities: bool = True,
+    ) -> Data:
+        """Return a copy with more data. ``given`` has the arguments p, q and lifetime."""
+        new: dict[str, Stated | Law] = {}
+        source: dict[str, str] = {}
+        for keyword, argument in given.items():
+            for name, item in per_component(argument, components, keyword).items():
+                if name in new:
+                    raise ModelError(f"{name!r} is given both {source[name]}= and {keyword}=")
+                source[name] = keyword
+                if keyword == "lifetime":
+                    new[name] = _law(item, name)
+                else:
+                    new[name] = _stated(keyword, item, name, are_probabilities)
+        exact = self.exact if exact is None else bool(exact)
+        return Data({**self.known, **new}, self.t if t is None else as_time(t), exact)
+
+    @classmethod
+    def merged(cls, parts: Iterable[Data]) -> Data:
+        """Return the data of several systems together. They must not disagree."""
+        known: dict[str, Stated | Law] = {}
+        whole = cls(known)
+        for part in parts:
+            for name, datum in part.known.items():
+                if not _same(known.setdefault(name, datum), datum):
+                    raise ModelError(f"the parts have different data for {name!r}")
+            if part.t is not None and whole.t is not None and not _same(part.t, whole.t):
+                raise ModelError("the parts are given different times t")
+            t = whole.t if part.t is None else part.t
+            whole = replace(whole, t=t, exact=whole.exact or part.exact)
+        return whole
+
+    def point(self, components: Iterable[str], logic: str) -> dict[str, Complementary]:
+        """Return each component's q and p. One with no data gets the symbol of the logic."""
+        shared: dict[int, Complementary] = {}
+        point = {}
+        for name in components:
+            if (datum := self.known.get(name)) is not None:
+                if id(datum) not in shared:
+                    shared[id(datum)] = self._chances(name, datum)
+                point[name] = shared[id(datum)]
+            elif logic == "failure":
+                point[name] = Complementary(symbols.q(name), 1 - symbols.q(name))
+            else:
+                point[name] = Complementary(1 - symbols.p(name), symbols.p(name))
+        return point
+
+    def _chances(self, name: str, datum: Stated | Law) -> Complementary:
+        if isinstance(datum, Law):
+            return datum._chances(self.time, self.exact)
+        value = datum.value
+        if self.exact:
+            value = np.frompyfunc(as_exact, 1, 1)(value) if np.ndim(value) else as_exact(value)
+        pair = with_complement(value)
+        if self.t is not None and (time := time_symbol(value)) is not None:
+            pair = Complementary(*(at_value(x, time, self.t, self.exact) for x in pair))
+            check_probability(pair.first, f"{datum.stem} of {name!r} at the time given")
+        return pair if datum.stem == "q" else Complementary(pair.second, pair.first)
+
+
+def time_symbol(value: Value) -> sympy.Symbol | None:
+    """Return the symbol called t in a value, whatever its assumptions."""
+    free = value.free_symbols if isinstance(value, sympy.Expr) else ()
+    return next((symbol for symbol in free if symbol.name == "t"), None)
+
+
+def as_time(t: Any) -> Value:
+    """Read a time, or a list or an array of times."""
+    if isinstance(t, list | tuple | range):
+        t = np.array([as_value(time, "t") for time in t])
+        t = t.astype(float) if all(not isinstance(x, sympy.Expr) for x in t.flat) else t
+    time = as_value(t, "t")
+    if (negative := first_outside(time, 0)) is not None:
+        raise ModelError(f"t must be zero or more, not {Text().value(negative)}")
+    return time
+
+
+def check_probability(value: Value, what: str) -> None:
+    """Refuse a value that is known to lie outside [0, 1]."""
+    if (outlier := first_outside(value, 0, 1)) is not None:
+        text = repr(float(outlier)) if isinstance(outlier, float) else Text().value(outlier)
+        raise ModelError(f"{what} must lie in [0, 1], but is {text}")
+
+
+def _stated(stem: str, given: Any, name: str, is_probability: bool) -> Stated:
+    what = f"{stem} of {name!r}"
+    if isinstance(given, Law) or (isinstance(given, type) and issubclass(given, Law)):
+        raise ModelError(f"{what} is a lifetime law; pass it as lifetime=")
+    value = as_value(given, what)
+    if is_probability:
+        check_probability(value, what)
+    return Stated(stem, value)
+
+
+def _law(given: Any, name: str) -> Law:
+    if isinstance(given, type) and issubclass(given, Law):
+        return given._with_own_symbols(name)
+    if not isinstance(given, Law):
+        raise ModelError(
+            f"the lifetime of {name!r} must be a law such as Weibull(scale=..., shape=...), "
+            f"not {shown(given)}"
+        )
+    return given
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, Stated) and isinstance(other, Stated):
+        return one.stem == other.stem and _same(one.value, other.value)
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return np.array_equal(one, other)
+    return bool(one == other)
+
+
+def per_component(argument: Any, components: Sequence[str], what: str) -> dict[str, Any]:
+    """Spread an argument over the components: one for all, a list in order, or a mapping."""
+    if argument is None:
+        return {}
+    if hasattr(argument, "items"):
+        return dict(_by_key(argument, components, what))
+    if isinstance(argument, Set):
+        raise ModelError(f"{what} is a set, which has no order; use a list or a mapping")
+    if isinstance(argument, str | np.ndarray) or not isinstance(argument, Iterable):
+        return dict.fromkeys(components, argument)
+    values = list(argument)
+    if len(values) != len(components):
+        raise ModelError(
+            f"{what} lists {len(values)} values for {len(components)} components; "
+            "use a mapping to give only some"
+        )
+    return dict(zip(components, values, strict=True))
+
+
+def _by_key(mapping: Any, components: Sequence[str], what: str) -> Iterator[tuple[str, Any]]:
+    known, seen = set(components), set()
+    for key, value in mapping.items():
+        for item in key if isinstance(key, tuple | frozenset) else (key,):
+            literal = symbols.as_literal(item)
+            if literal and what in ("p", "q", "dp", "dq") and literal.stem != what[-1]:
+                raise ModelError(f"{what}= has the key {item}; use the name {literal.name!r}")
+            name = symbols.component_of(item)
+            if name not in known:
+                raise unknown(name, components)
+            if name in seen:
+                raise ModelError(f"{what} gives {name!r} twice")
+            seen.add(name)
+            yield name, value

@@ -1,0 +1,137 @@
+"""A multilinear SymPy expression, evaluated as it is written and so never expanded."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
+from typing import Any, NamedTuple
+
+import sympy
+
+from symrel.algebra.series import net, net_sum
+from symrel.algebra.values import Complementary, Number, Value, as_value
+from symrel.diagram.probability import Gradient, Point
+from symrel.errors import ModelError
+from symrel.names import natural_order, shown
+from symrel.symbols import as_literal, component_of
+
+
+class _Step(NamedTuple):
+    """A sum or a product of earlier steps, or else the weight with the key ``leaf``."""
+
+    leaf: Any = None
+    is_product: bool = False
+    operands: tuple[int, ...] = ()
+
+
+class _NotLinear(ModelError):
+    pass
+
+
+class Expression:
+    """An expression as a list of steps. A symbol that is no p or q is treated as a q."""
+
+    def __init__(self, expr: sympy.Expr) -> None:
+        free = expr.free_symbols
+        self.plain = {symbol.name: symbol for symbol in free if not as_literal(symbol)}
+        self.components = natural_order({component_of(symbol) for symbol in free})
+        stems = Counter((component_of(s), (as_literal(s) or "q")[0]) for s in free)
+        for name, symbol in self.plain.items():
+            if stems[name, "q"] + stems[name, "p"] > 1:
+                raise ModelError(f"two different symbols stand for {symbol.name!r}")
+        self.is_success = bool(free) and all(stem == "p" for _, stem in stems)
+        try:
+            self._compile(expr)
+        except _NotLinear:  # The higher powers may cancel.
+            self._compile(sympy.expand(expr))
+
+    def _compile(self, expr: sympy.Expr) -> None:
+        self.steps: list[_Step] = []
+        self.constants: dict[Any, Value] = {}
+        self._add(expr)
+        self.size = len(self.steps)
+
+    def _add(self, expr: sympy.Expr) -> set[str]:
+        """Append the steps for an expression, and return its variables."""
+        names: set[str] = set()
+        if expr.is_number:
+            step = _Step(("constant", len(self.constants)))
+            self.constants[step.leaf] = as_value(expr, "a coefficient")
+        elif expr.is_Symbol:
+            names.add(component_of(expr))
+            step = _Step((component_of(expr), (as_literal(expr) or "q")[0] == "q"))
+        elif expr.is_Add or expr.is_Mul:
+            operands = []
+            for argument in expr.args:
+                inner = self._add(argument)
+                if expr.is_Mul and (twice := names & inner):
+                    raise _NotLinear(f"{shown(expr)} is not linear in {min(twice)!r}")
+                names |= inner
+                operands.append(len(self.steps) - 1)
+            step = _Step(None, bool(expr.is_Mul), tuple(operands))
+        else:
+            raise _NotLinear(f"the expression is not multilinear: it holds {shown(expr)}")
+        self.steps.append(step)
+        return names
+
+    def values(self, weights: Mapping[Any, Number]) -> list[Number]:
+        """Return the value of each step, from the weights of the literals and the constants."""
+        values: list[Number] = []
+        for leaf, is_product, operands in self.steps:
+            if not operands:
+                value = weights[leaf]
+            elif is_product:
+                value = math.prod(values[n] for n in operands)
+            else:
+                value = net_sum(values[n] for n in operands)
+            values.append(value)
+        return values
+
+    def at(self, weights: Mapping[Any, Number]) -> Number:
+        """Return the value of the whole."""
+        return self.values(weights)[-1]
+
+    def bound(self, numbers: Mapping[Any, Number]) -> _Bound:
+        """Return the function Q, with the constants taken from ``numbers``."""
+        return _Bound(self, {key: numbers[key] for key in self.constants})
+
+
+@dataclass(frozen=True)
+class _Bound:
+    expression: Expression
+    constants: dict[Any, Number]
+
+    def _values(self, point: Point) -> list[Number]:
+        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
+        return self.expression.values(self.constants | literals)
+
+    def _as_pair(self, value: Number) -> Complementary:
+        rest = 1 - value
+        return (
+            Complementary(rest, value) if self.expression.is_success else Complementary(value, rest)
+        )
+
+    def value(self, point: Point) -> Complementary:
+        return self._as_pair(self._values(point)[-1])
+
+    def gradient(self, point: Point) -> Gradient:
+        steps, values = self.expression.steps, self._values(point)
+        slopes: dict[str, Number] = dict.fromkeys(point, 0)
+        above: dict[int, Number] = {len(steps) - 1: -1 if self.expression.is_success else 1}
+        for number in reversed(range(len(steps))):
+            (leaf, is_product, operands), slope = steps[number], above.pop(number)
+            if is_product:
+                factors = [values[n] for n in operands]
+                before = accumulate(factors[:-1], mul, initial=slope)
+                after = list(accumulate(factors[:0:-1], mul, initial=1))[::-1]
+                above.update(zip(operands, map(mul, before, after), strict=True))
+            elif operands:
+                above.update(dict.fromkeys(operands, slope))
+            elif leaf not in self.constants:
+                name, is_q = leaf
+                slopes[name] = net(slopes[name], slope if is_q else -slope)
+        return Gradient(self._as_pair(values[-1]), slopes)

@@ -1,0 +1,82 @@
+"""Networks whose edges or nodes fail."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from symrel.diagram.frontier import Element, disconnection
+from symrel.errors import ModelError
+from symrel.logic.formula import Formula, variable
+from symrel.model.core import Core
+from symrel.model.system import System
+from symrel.names import as_items, as_name, by_name, check_choice, shown, unknown
+
+
+def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool = False) -> System:
+    """Return the system that works when the terminals are connected.
+
+    Parameters
+    ----------
+    edges
+        ``{name: (u, v)}``; a list of pairs, which are named 1, 2, ...; or a NetworkX graph, whose
+        edges are named 1, 2, ... in the order of ``graph.edges``.
+    terminals
+        Two or more nodes, or "all".
+    failing
+        The components: "edges", "nodes" or "both". Terminals never fail. A node that is a tuple,
+        such as (0, 1), is named "0,1".
+    directed
+        Whether an edge leads only from u to v, as it does in a NetworkX ``DiGraph``. The first
+        terminal must then reach each of the others; for "all", that is the first node.
+
+    Examples
+    --------
+    >>> edges = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")]
+    >>> sr.network(edges, ["s", "t"]).minimal_paths()
+    {{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}}
+    """
+    check_choice(failing, ("edges", "nodes", "both"), "failing")
+    number: dict[str, int] = {}
+    if hasattr(edges, "is_directed") and hasattr(edges, "nodes"):
+        for node in edges.nodes:
+            number.setdefault(_node_name(node), len(number))
+        edges, directed = list(edges.edges()), directed or edges.is_directed()
+    named = by_name(edges, "edges")
+    ends = [_ends(name, edge, number) for name, edge in named.items()]
+    wanted = _terminals(terminals, number)
+
+    names: dict[Element, str] = {}
+    if failing != "nodes":
+        names |= {Element(True, place): name for place, name in enumerate(named)}
+    if failing != "edges":
+        inner = {name: place for name, place in number.items() if place not in wanted}
+        if clash := inner.keys() & names.values():
+            raise ModelError(
+                f"{min(clash)!r} names both an edge and a node; name the edges in a mapping"
+            )
+        names |= {Element(False, place): name for name, place in inner.items()}
+    diagram, elements = disconnection(ends, list(wanted), names, bool(directed))
+    failure = Formula("rule", tuple(variable(names[element]) for element in elements), diagram)
+    return System(Core(failure, names.values()), "success")
+
+
+def _node_name(node: Hashable) -> str:
+    return ",".join(map(_node_name, node)) if isinstance(node, tuple) else as_name(node)
+
+
+def _ends(name: str, edge: Any, number: dict[str, int]) -> tuple[int, int]:
+    nodes = [] if isinstance(edge, str) or not isinstance(edge, Iterable) else list(edge)
+    if len(nodes) != 2:
+        raise ModelError(f"the edge {name!r} must be a pair of nodes, not {shown(edge)}")
+    tail, head = (number.setdefault(_node_name(node), len(number)) for node in nodes)
+    return tail, head
+
+
+def _terminals(terminals: Any, number: dict[str, int]) -> dict[int, None]:
+    is_all = isinstance(terminals, str) and terminals == "all"
+    names = list(number) if is_all else list(map(_node_name, as_items(terminals, "terminals")))
+    for name in names:
+        if name not in number:
+            raise unknown(name, number, "node")
+    if len(set(names)) < 2:
+        raise ModelError("a network needs two or more different terminals")
+    return dict.fromkeys(number[name] for name in names)

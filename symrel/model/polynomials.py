@@ -1,0 +1,124 @@
+"""Reliability and unreliability, in each form."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.functions import apply
+from symrel.algebra.values import Complementary, Number, Result, Value, as_result
+from symrel.diagram.sets import Literal, Sets
+from symrel.model import forms
+from symrel.model.calculation import Calculation, Model
+from symrel.model.core import Core
+from symrel.names import check_choice
+
+Literals = Mapping[Literal, Number]
+"""A weight for each component's q, keyed (name, True), and for its p, keyed (name, False)."""
+
+
+def probability(model: Model, logic: str, form: str, separate: bool) -> Result:
+    """Return Q in q for failure logic, and h in p for success logic."""
+    check_choice(form, ("expanded", "factored", "disjoint"), "form")
+    calculation = Calculation(model, logic)
+    has_unknowns = len(model._data.known) < len(model.components)
+    is_apart = separate and has_unknowns and not model._core.is_monotone
+    if form != "expanded" and any(_is_symbolic(q) for q, _ in calculation.point.values()):
+        return _unexpanded(calculation, form, is_apart)
+    if is_apart:
+        polynomial = apart(calculation)
+        return run_apart(calculation, lambda weights, _: {"G": polynomial(weights)})["G"]
+    return calculation.run(lambda Q, point, _: {"G": Q.value(point)[logic == "success"]})["G"]
+
+
+def apart(calculation: Calculation) -> Callable[[Literals], Number]:
+    """Return G, which is Q or h, as a function of p and q apart."""
+    model, is_failure = calculation.model, calculation.logic == "failure"
+    if model._multilinear is not None:
+        expression = model._multilinear
+        return lambda weights: expression.at(weights)
+    core = model._core
+    if not model._is_rare:
+        if is_failure:
+            return core.primes.polynomial
+        return lambda weights: core.dual.primes.polynomial(_swapped(weights))
+    if is_failure:
+        return lambda weights: core.prime_sets.total(weights.__getitem__)
+    if core.is_monotone:
+        return lambda weights: 1 - core.prime_sets.total(lambda x: 1 - weights[x[0], False])
+    return lambda weights: 1 - core.prime_sets.total(weights.__getitem__)
+
+
+def run_apart(
+    calculation: Calculation,
+    formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[Any, Number]],
+    extras: Mapping[Any, Value] | None = None,
+) -> dict[Any, Result]:
+    """Compute ``formula(literals, extras)``, where a component with no data has a p and a q."""
+    unknown = [name for name in calculation.point if name not in calculation.model._data.known]
+    own = {name: _own_symbols(calculation, name) for name in unknown}
+    symbols_apart = {(name, not side): pair[side] for name, pair in own.items() for side in (0, 1)}
+
+    def computation(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[Any, Number]:
+        for name in calculation.point:
+            if name in own:
+                numbers[name] = Complementary(given[name, True], given[name, False])
+            numbers |= _literals(name, numbers[name])
+        return formula(numbers, {key: given[key] for key in extras or {}})
+
+    return calculation.run_on_numbers(
+        computation, {**symbols_apart, **(extras or {})}, differentiates=True
+    )
+
+
+def _own_symbols(calculation: Calculation, name: str) -> Complementary:
+    if name in calculation.plain:
+        return calculation.point[name]
+    return Complementary(symbols.q(name), symbols.p(name))
+
+
+def _literals(name: str, pair: Complementary) -> dict[Literal, Number]:
+    return {(name, True): pair.first, (name, False): pair.second}
+
+
+def _swapped(weights: Mapping[Any, Number]) -> dict[Literal, Number]:
+    literals = (key for key in weights if isinstance(key, tuple) and isinstance(key[1], bool))
+    return {(name, not truth): weights[name, truth] for name, truth in literals}
+
+
+def _is_symbolic(value: Value) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(map(_is_symbolic, value.flat))
+    return isinstance(value, sympy.Expr)
+
+
+def _unexpanded(calculation: Calculation, form: str, is_apart: bool) -> Result:
+    model = calculation.model
+    given: dict[Literal, Value] = {}
+    for name, pair in calculation.point.items():
+        has_own_symbols = is_apart and name not in model._data.known
+        given |= _literals(name, _own_symbols(calculation, name) if has_own_symbols else pair)
+
+    def written(_: object, *values: sympy.Expr) -> sympy.Expr:
+        weights = dict(zip(given, values, strict=True))
+        if model._is_rare:
+            total = _rare_sum(model._core, weights, form)
+            return total if calculation.logic == "failure" else 1 - total
+        core = model._core
+        if calculation.logic == "success":
+            core, weights = core.dual, _swapped(weights)
+        if form == "disjoint":
+            return forms.sum_of_products(Sets.disjoint_products(core.structure), weights)
+        if is_apart:
+            return forms.factored_apart(core.primes, weights)
+        return forms.factored(core.structure, weights)
+
+    return as_result(apply(written, list(given.values()), calculation.exact))
+
+
+def _rare_sum(core: Core, weights: forms.Weights, form: str) -> sympy.Expr:
+    if form == "disjoint":
+        return forms.sum_of_products(core.prime_sets, weights)
+    return forms.factored_sum(core.prime_sets, weights)

@@ -1,0 +1,94 @@
+"""Systems stated as a formula, or by their path or cut sets."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symrel.errors import ModelError
+from symrel.logic.formula import Formula, all_of, any_of, dual, variable
+from symrel.logic.gates import as_formula, link, substitute
+from symrel.model.core import Core
+from symrel.model.system import System
+from symrel.names import Name, as_items, as_name, shown
+
+
+def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
+    """Return the system that is failed when a formula is true. A name means "is failed".
+
+    Parameters
+    ----------
+    formula
+        A SymPy Boolean, or text with ``~ & ^ |`` or ``not and xor or`` (from the tightest to
+        the loosest), brackets, and ``atleast(k, ...)``. Quote a name that is not one word.
+    gates
+        The formula of each name that stands for a gate.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("power | cooling", gates={"cooling": "atleast(2, A, B, C)"})
+    >>> tree.components
+    ('A', 'B', 'C', 'power')
+    """
+    return System(Core(_linked(formula, gates)), "failure")
+
+
+def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
+    """Return the system that works when a formula is true. A name means "works".
+
+    The arguments are those of ``fails_when``.
+
+    Examples
+    --------
+    >>> sr.works_when("A and (B or 'pump 2')").minimal_cuts()
+    {{A}, {B, pump 2}}
+    """
+    return System(Core(dual(_linked(formula, gates))), "success")
+
+
+def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
+    if gates is not None and not isinstance(gates, Mapping):
+        raise ModelError(f"gates must map names to formulas, not be {shown(gates)}")
+    parsed: dict[str, Formula] = {}
+    for key, statement in (gates or {}).items():
+        if (name := as_name(key)) in parsed:
+            raise ModelError(f"the gate {name!r} is defined twice")
+        try:
+            parsed[name] = as_formula(statement)
+        except ModelError as error:
+            raise ModelError(f"in the gate {name!r}: {error}") from None
+    return substitute(as_formula(formula), link(parsed))
+
+
+def from_cuts(sets: Iterable[Iterable[Name]]) -> System:
+    """Return the system that fails when all the components of some set do.
+
+    The sets need not be minimal.
+
+    Examples
+    --------
+    >>> sr.from_cuts([["A"], ["B", "C"]]).minimal_paths()
+    {{A, B}, {A, C}}
+    """
+    return System(Core(_any_set(sets, "cut")), "failure")
+
+
+def from_paths(sets: Iterable[Iterable[Name]]) -> System:
+    """Return the system that works when all the components of some set do.
+
+    The sets need not be minimal.
+
+    Examples
+    --------
+    >>> sr.from_paths([[1, 4], [2, 5], [1, 3, 5], [2, 3, 4]]).minimal_cuts()
+    {{1, 2}, {4, 5}, {1, 3, 5}, {2, 3, 4}}
+    """
+    return System(Core(dual(_any_set(sets, "path"))), "success")
+
+
+def _any_set(sets: object, kind: str) -> Formula:
+    products = []
+    for members in as_items(sets, f"the {kind} sets"):
+        names = map(as_name, as_items(members, f"a {kind} set"))
+        # A set's own order changes from run to run, and the diagram would change with it.
+        ordered = sorted(names) if isinstance(members, set | frozenset) else names
+        products.append(all_of(map(variable, ordered)))
+    return any_of(products)

@@ -1,0 +1,219 @@
+"""The system: a structure function, its notation and its data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+from symrel.algebra.values import Result
+from symrel.diagram import decomposition
+from symrel.display.grid import Equation
+from symrel.errors import ModelError
+from symrel.model.core import Core
+from symrel.model.data import Data
+from symrel.model.family import Family
+from symrel.model.polynomials import probability
+from symrel.names import check_choice, listing, natural_key, shown
+
+LOGICS = ("success", "failure")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class System:
+    """An immutable system of independent components, each either working or failed.
+
+    Make one with a builder such as ``series``, ``fails_when`` or ``read``. Its decision
+    diagram is built on first use, and shared by the copies that ``given`` returns.
+
+    Attributes
+    ----------
+    logic
+        "success" or "failure". It decides only the notation: whether measures are written in
+        p or in q, and whether the G of a Taylor expansion is h or Q.
+    """
+
+    _core: Core
+    logic: str
+    _data: Data = field(default_factory=Data)
+    _is_rare: bool = False
+    _multilinear: ClassVar[None] = None
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the components, in natural order."""
+        return self._core.components
+
+    def given(
+        self,
+        *,
+        p: Any = None,
+        q: Any = None,
+        lifetime: Any = None,
+        t: Any = None,
+        exact: bool | None = None,
+    ) -> System:
+        """Return a copy with data, which replace any that the same components had.
+
+        Parameters
+        ----------
+        p, q, lifetime
+            Reliabilities, unreliabilities or lifetime laws: one for all, a list in component
+            order, or a mapping whose keys are names or tuples of names. A NumPy array is one
+            value for all, and gives arrays of results.
+        t
+            The time at which lifetimes are evaluated. Without it, results are in ``sr.t``.
+        exact
+            Whether floats are read as the decimals typed. The copy remembers it.
+
+        Examples
+        --------
+        >>> pumps = sr.parallel("A", "B")
+        >>> pumps.given(q="0.1").unreliability()
+        1/100
+        >>> pumps.given(q={"A": 0.1}).unreliability()
+        0.1*q_B
+        """
+        given = {"p": p, "q": q, "lifetime": lifetime}
+        return replace(self, _data=self._data.updated(self.components, given, t, exact))
+
+    def symbolic(self) -> System:
+        """Return a copy with no data."""
+        return replace(self, _data=Data())
+
+    def in_logic(self, logic: str) -> System:
+        """Return the same system in the notation of "success" or of "failure"."""
+        check_choice(logic, LOGICS, "logic")
+        return replace(self, logic=logic)
+
+    def rare_event(self) -> System:
+        """Return the same model with Q taken as the sum over the prime implicants of failure.
+
+        Examples
+        --------
+        >>> sr.fails_when("A | B & C").rare_event().unreliability()
+        q_A + q_B*q_C
+        """
+        return replace(self, _is_rare=True)
+
+    def reliability(self, form: str = "expanded", separate: bool = True) -> Result:
+        """Return h, the probability that the system works, in p.
+
+        Parameters
+        ----------
+        form
+            "expanded"; "factored", with a product for each series or parallel module; or
+            "disjoint", a sum of products that exclude each other.
+        separate
+            Whether a non-coherent system keeps p and q apart. Its polynomial is then the
+            inclusion-exclusion sum over all prime implicants, with x·x = x and p·q = 0.
+
+        Examples
+        --------
+        >>> sr.series(1, sr.parallel(2, 3)).reliability("factored")
+        p_1*(-(1 - p_2)*(1 - p_3) + 1)
+        """
+        return probability(self, "success", form, separate)
+
+    def unreliability(self, form: str = "expanded", separate: bool = True) -> Result:
+        """Return Q, the probability that the system is failed, in q. See ``reliability``.
+
+        Examples
+        --------
+        >>> sr.fails_when("A & ~B").unreliability()
+        p_B*q_A
+        >>> sr.fails_when("A & ~B").unreliability(separate=False)
+        -q_A*q_B + q_A
+        """
+        return probability(self, "failure", form, separate)
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether no component's failure ever makes a failed system work."""
+        return self._core.is_monotone
+
+    @property
+    def irrelevant(self) -> tuple[str, ...]:
+        """The components whose state never matters."""
+        relevant = self._core.structure.relevant
+        return tuple(name for name in self.components if name not in relevant)
+
+    @property
+    def is_coherent(self) -> bool:
+        """Whether the system is monotone, and every component matters."""
+        return bool(self.components) and not self.irrelevant and self.is_monotone
+
+    def modules(self) -> tuple[frozenset[str], ...]:
+        """Return the groups of components that act on the system as one, from the smallest up.
+
+        Left out are single components, the whole, and groups that overlap another, such as two of
+        three components in series. A system of several hundred components gets only the modules
+        that its formula shows.
+
+        Examples
+        --------
+        >>> [sorted(module) for module in sr.from_paths([[1, 2], [1, 3]]).modules()]
+        [['2', '3']]
+        """
+        found = decomposition.modules(self._core.structure)
+        return tuple(sorted(found, key=lambda names: (len(names), min(map(natural_key, names)))))
+
+    def dual(self) -> System:
+        """Return the system with the structure function 1 - φ(1 - x): cuts become paths."""
+        return replace(self, _core=self._core.dual)
+
+    def coherent_envelope(self) -> System:
+        """Return the monotone system that fails in as few states as can be, these included.
+
+        Examples
+        --------
+        >>> sr.fails_when("A & B | ~A & C").coherent_envelope().minimal_cuts()
+        {{C}, {A, B}}
+        """
+        return replace(self, _core=self._core.envelope)
+
+    def minimal_cuts(self, max_order: int | None = None) -> Family:
+        """Return the minimal sets of components whose failure, the rest working, fails the system.
+
+        Those of a non-coherent system are its coherent envelope's.
+        """
+        return Family(self._core.envelope.prime_sets, max_order)
+
+    def minimal_paths(self, max_order: int | None = None) -> Family:
+        """Return the minimal sets of components that, the rest failed, make the system work.
+
+        They are the minimal cuts of the dual.
+        """
+        return Family(self._core.dual.envelope.prime_sets, max_order)
+
+    def prime_implicants(self, max_order: int | None = None, of: str = "failure") -> Family:
+        """Return the minimal sets of p and q symbols that imply failure, whatever the rest do.
+
+        With ``of="success"``, they imply that the system works.
+
+        Examples
+        --------
+        >>> sr.fails_when("A & B | ~A & C").prime_implicants()
+        {{q_A, q_B}, {p_A, q_C}, {q_B, q_C}}
+        """
+        check_choice(of, LOGICS, "of")
+        if of == "failure":
+            return Family(self._core.prime_sets, max_order, "qp")
+        return Family(self._core.dual.prime_sets, max_order, "pq")
+
+    def _form(self) -> Equation:
+        if self.logic == "failure":
+            return Equation("Q", self.unreliability())
+        return Equation("h", self.reliability())
+
+    def __repr__(self) -> str:
+        facts = [f"System of {listing(self.components) or 'no components'}", f"{self.logic} logic"]
+        facts += [f"data for {len(self._data.known)}"] * bool(self._data.known)
+        facts += ["rare-event sum"] * self._is_rare
+        return f"<{'; '.join(facts)}>"
+
+
+def as_system(system: object) -> System:
+    """Refuse anything but a system."""
+    if not isinstance(system, System):
+        raise ModelError(f"expected a System, not {shown(system)}")
+    return system

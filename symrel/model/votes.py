@@ -1,0 +1,48 @@
+"""Weighted votes."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel.algebra.values import as_fraction, as_value
+from symrel.diagram.unfold import threshold
+from symrel.errors import ModelError
+from symrel.logic.formula import Formula, variable
+from symrel.model.core import Core
+from symrel.model.system import System
+from symrel.names import by_name, shown
+
+
+def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> System:
+    """Return the system that works when the working components weigh at least the quota.
+
+    ``weights`` is a mapping, or a list for components named 1, 2, .... A float is read as
+    the decimal typed.
+
+    Examples
+    --------
+    >>> sr.weighted_vote(3, {"A": 2, "B": 1, "C": 1}).minimal_paths()
+    {{A, B}, {A, C}}
+    """
+    exact = {n: _amount(w, f"the weight of {n!r}") for n, w in by_name(weights, "weights").items()}
+    need, total = _amount(quota, "the quota"), sum(exact.values())
+    if not 0 < need <= total:
+        raise ModelError(
+            f"the quota must be positive and at most the total weight, {total}, not {need}"
+        )
+    unit = math.lcm(*(weight.denominator for weight in exact.values()))
+    heaviest_first = sorted(exact, key=exact.__getitem__, reverse=True)
+    blocking = math.floor((total - need) * unit) + 1
+    diagram = threshold(blocking, [int(exact[name] * unit) for name in heaviest_first])
+    return System(Core(Formula("rule", tuple(map(variable, heaviest_first)), diagram)), "success")
+
+
+def _amount(given: Any, what: str) -> Fraction:
+    value = as_value(given, what)
+    if isinstance(value, sympy.Expr | np.ndarray) or value < 0:
+        raise ModelError(f"{what} must be a number, zero or more, not {shown(given)}")
+    return as_fraction(value)

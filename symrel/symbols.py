@@ -1,0 +1,102 @@
+"""The symbols of a component, and the way back from a symbol to its component."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy
+from sympy.printing.latex import translate
+
+from symrel.names import Name, as_name
+from symrel.verbatim import escape, unescape
+
+t = sympy.Symbol("t", positive=True)
+"""Time."""
+
+_STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta")
+
+
+class Subscripted(NamedTuple):
+    """A component's symbol taken apart: ``q_A`` has the stem ``q`` and the name ``A``."""
+
+    stem: str
+    name: str
+
+
+def p(name: Name) -> sympy.Symbol:
+    """Return the symbol for a component's reliability.
+
+    Examples
+    --------
+    >>> sr.p(1)
+    p_1
+    """
+    return subscripted("p", as_name(name))
+
+
+def q(name: Name) -> sympy.Symbol:
+    r"""Return the symbol for a component's unreliability.
+
+    A name that SymPy's printer would mangle gets a symbol that prints verbatim.
+
+    Examples
+    --------
+    >>> sr.q("A")
+    q_A
+    >>> print(sympy.latex(sr.q("pump A")))
+    q_{\mathrm{pump\ A}}
+    """
+    return subscripted("q", as_name(name))
+
+
+def dp(name: Name) -> sympy.Symbol:
+    """Return the symbol for a change in a component's reliability.
+
+    Examples
+    --------
+    >>> sr.dp(1)
+    dp_1
+    """
+    return subscripted("dp", as_name(name))
+
+
+def dq(name: Name) -> sympy.Symbol:
+    """Return the symbol for a change in a component's unreliability.
+
+    Examples
+    --------
+    >>> sr.dq("A")
+    dq_A
+    """
+    return subscripted("dq", as_name(name))
+
+
+@lru_cache(maxsize=1 << 16)
+def subscripted(stem: str, name: str) -> sympy.Symbol:
+    """Return the plain symbol with this stem and the component's name as its subscript."""
+    if name.isascii() and name.isalnum() and translate(name) == name:
+        return sympy.Symbol(f"{stem}_{name}")
+    # SymPy leaves a symbol with braces alone, so the stem must be LaTeX as well.
+    return sympy.Symbol(f"{translate(stem)}_{{{escape(name)}}}")
+
+
+@lru_cache(maxsize=1 << 16)
+def take_apart(symbol: sympy.Symbol) -> Subscripted | None:
+    """Undo ``subscripted``. Any other symbol gives None."""
+    stem, _, subscript = symbol.name.partition("_")
+    stem = stem.removeprefix("\\")
+    name = unescape(subscript[1:-1]) if subscript.startswith("{") else subscript
+    if name and stem in _STEMS and subscripted(stem, name) == symbol:
+        return Subscripted(stem, name)
+    return None
+
+
+def as_literal(item: object) -> Subscripted | None:
+    """Take apart ``p(name)`` or ``q(name)``. Anything else gives None."""
+    parts = take_apart(item) if isinstance(item, sympy.Symbol) else None
+    return parts if parts and parts.stem in ("p", "q") else None
+
+
+def component_of(item: object) -> str:
+    """Return the name of the component that a name, ``p(name)`` or ``q(name)`` refers to."""
+    literal = as_literal(item)
+    return literal.name if literal else as_name(item)
