@@ -29,7 +29,7 @@ def finite_change(f: Callable[..., Any], before: Any, after: Any) -> Table:
 
     References
     ----------
-    Borgonovo (2010), section 4.
+    Borgonovo (2010), section 6.
 
     Examples
     --------

@@ -137,7 +137,7 @@ def improvement_potential(system: System) -> Table:
 
     References
     ----------
-    Szajowski and Średnicka (2020), section 2.3.
+    Szajowski and Średnicka (2020), eq. 9, as the importance for the functioning of the system.
 
     Examples
     --------

@@ -102,7 +102,7 @@ def total_order(
 
     References
     ----------
-    Borgonovo (2010), section 4.
+    Borgonovo (2010), eqs. 48 and 54.
 
     Examples
     --------
@@ -143,7 +143,7 @@ def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = No
 
     References
     ----------
-    Borgonovo (2010), section 4.
+    Borgonovo (2010), Proposition 6.
 
     Examples
     --------
@@ -196,7 +196,7 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
 
     References
     ----------
-    Borgonovo (2010), section 4; Toppila and Salo (2017), section 5.
+    Borgonovo (2010), section 5; Toppila and Salo (2017), section 5.
 
     Examples
     --------

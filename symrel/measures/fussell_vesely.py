@@ -25,7 +25,7 @@ def fussell_vesely(system: System) -> Table:
 
     References
     ----------
-    Fussell (1975); Dutuit and Rauzy (2015), section 3.
+    Fussell (1975). Dutuit and Rauzy (2015) give the name to what is ``diagnostic`` here.
 
     Examples
     --------

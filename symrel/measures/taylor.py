@@ -53,7 +53,7 @@ def taylor(
 
     References
     ----------
-    Borgonovo (2010), section 3.
+    Borgonovo (2010), Proposition 4.
 
     Examples
     --------

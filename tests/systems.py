@@ -1,0 +1,35 @@
+"""Systems that several tests and benchmarks use."""
+
+import symrel as sr
+
+BRIDGE_PATHS = [[1, 4], [2, 5], [1, 3, 5], [2, 3, 4]]
+
+# The electors of the 50 states and the District of Columbia in 2024, California first.
+ELECTORS = [
+    54, 40, 30, 28, 19, 19, 17, 16, 16, 15, 14, 13, 12, 11, 11, 11, 11, 10, 10, 10, 10, 10, 9, 9,
+    8, 8, 8, 7, 7, 6, 6, 6, 6, 6, 6, 5, 5, 4, 4, 4, 4, 4, 4, 4, 3, 3, 3, 3, 3, 3, 3,
+]  # fmt: skip
+
+
+def bridge():
+    return sr.from_paths(BRIDGE_PATHS)
+
+
+def bridges(count):
+    return sr.series(*(
+        sr.from_paths([[5 * n + i for i in path] for path in BRIDGE_PATHS]) for n in range(count)
+    ))  # fmt: skip
+
+
+def grid_edges(rows, columns):
+    across = [((r, c), (r, c + 1)) for r in range(rows) for c in range(columns - 1)]
+    down = [((r, c), (r + 1, c)) for r in range(rows - 1) for c in range(columns)]
+    return across + down
+
+
+def grid(rows, columns):
+    return sr.network(grid_edges(rows, columns), [(0, 0), (rows - 1, columns - 1)])
+
+
+def k_of(k, n):
+    return sr.k_of_n(k, *range(1, n + 1))
