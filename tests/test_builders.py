@@ -93,7 +93,7 @@ def test_sets_need_not_be_minimal():
     [
         ("A | B & ~C", lambda A, B, C: A or (B and not C)),
         ("A or B and not C", lambda A, B, C: A or (B and not C)),
-        ("A ^ B & C | B", lambda A, B, C: (A != (B and C)) or B),
+        ("A ^ B & C | B", lambda A, B, C: ((B and C) != A) or B),
         ("not (A xor B) AND 'C'", lambda A, B, C: A == B and C),
         ("atleast(2, A, ~B, B | C)", lambda A, B, C: A + (not B) + (B or C) >= 2),
     ],

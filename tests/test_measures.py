@@ -72,7 +72,8 @@ def test_joint_importance(seed):
     case = Case(seed)
     for order in range(1, len(case.names) + 1):
         expected = {
-            tuple(sorted(group)): case.toward_G ** (order + 1) * case.truth.derivative(case.q, group)
+            tuple(sorted(group)): case.toward_G ** (order + 1)
+            * case.truth.derivative(case.q, group)
             for group in subsets(case.names, [order])
         }
         assert dict(sr.interactions(case.given, order)) == {g: J for g, J in expected.items() if J}
@@ -86,7 +87,7 @@ def test_joint_importance_of_literals(seed):
     G = case.truth.inclusion_exclusion(case.truth.failed if is_failure else case.truth.working)
     for group in subsets(case.names, [1, 2]):
         literals = [case.rng.choice([sr.p, sr.q])(i) for i in sorted(group)]
-        assert sr.joint(case.system, *literals) == G.diff(*literals)
+        assert sr.joint(case.system, *literals) == G.diff(*literals).expand()
         assert sr.joint(case.given, *literals) == case.at(G.diff(*literals))
 
 
@@ -126,7 +127,10 @@ def test_differential_and_total_order(seed, is_proportional):
         total = sr.total_order(case.given, dq=change, **options)
         assert dict(total) == {k: ratio(held(x), held(case.names)) for k, x in members.items()}
         for order in (1, 2, 3):
-            for over, whole in (("truncated", held(case.names, order)), ("exact", held(case.names))):
+            for over, whole in (
+                ("truncated", held(case.names, order)),
+                ("exact", held(case.names)),
+            ):
                 table = sr.differential(case.given, dq=change, order=order, over=over, **options)
                 assert dict(table) == {k: ratio(held(x, order), whole) for k, x in members.items()}
     effects = sr.effects(case.given, dq=change)
