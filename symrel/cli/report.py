@@ -27,6 +27,7 @@ from symrel.model.system import System
 from symrel.names import listing
 
 _READABLE_TERMS = 100
+_READABLE_NODES = 5_000
 _READABLE_RATIO_TERMS = 8
 _PROBABILITY_DIGITS = 10
 _SHORT_TITLES = {
@@ -49,13 +50,7 @@ class Report:
     @classmethod
     def of(cls, system: System) -> Report:
         """Analyse a system."""
-        try:
-            with _terms_at_most(4 * _READABLE_TERMS):
-                polynomial = system.symbolic()._form().value
-        except TooLarge:
-            polynomial = None
-        if polynomial is not None and len(sympy.Add.make_args(polynomial)) > _READABLE_TERMS:
-            polynomial = None
+        polynomial = _readable_polynomial(system)
         missing = [name for name in system.components if name not in system._data.known]
         try:
             probability = system._form().value if system._data.known else None
@@ -84,6 +79,17 @@ class Report:
             else "non-coherent"
         )
         return f"A {kind} system of {count} component{'s' * (count != 1)}."
+
+
+def _readable_polynomial(system: System) -> sympy.Expr | None:
+    if system._core.structure.size > _READABLE_NODES:
+        return None
+    try:
+        with _terms_at_most(4 * _READABLE_TERMS):
+            polynomial = system.symbolic()._form().value
+    except TooLarge:
+        return None
+    return polynomial if len(sympy.Add.make_args(polynomial)) <= _READABLE_TERMS else None
 
 
 @contextmanager

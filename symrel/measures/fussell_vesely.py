@@ -11,6 +11,7 @@ from symrel.display.table import Table
 from symrel.model.calculation import Calculation
 from symrel.model.system import System, as_system
 
+_QUICK_NODES = 50_000
 _QUICK_SHARE = 16  # Of limits.nodes: a few seconds' work.
 
 
@@ -37,6 +38,8 @@ def fussell_vesely(system: System) -> Table:
 
 def fussell_vesely_if_quick(system: System) -> Table:
     """Do as ``fussell_vesely``, but give up early."""
+    if system._core.structure.size > _QUICK_NODES:
+        raise TooLarge("the diagram is too large for a quick answer")
     return _within(system, limits.nodes // _QUICK_SHARE)
 
 
