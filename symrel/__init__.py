@@ -19,14 +19,21 @@ from symrel.measures.classical import (
 from symrel.measures.differential import differential, effects, total_order, total_order_limit
 from symrel.measures.fussell_vesely import fussell_vesely
 from symrel.measures.joint import interactions, joint
+from symrel.measures.lifetime.life import availability, density, hazard, moment, mttf
+from symrel.measures.lifetime.quantiles import quantile
+from symrel.measures.lifetime.sensitivity import sensitivity
+from symrel.measures.lifetime.shares import barlow_proschan, natvig
 from symrel.measures.power import banzhaf, critical_path_counts, shapley
-from symrel.measures.sensitivity import sensitivity
+from symrel.measures.signatures import signature, survival_signature, type_importance
 from symrel.measures.taylor import taylor
 from symrel.model.blocks import consecutive, k_of_n, parallel, series
-from symrel.model.lifetimes import Exponential, Weibull
+from symrel.model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
+from symrel.model.laws.repairable import Repairable
+from symrel.model.laws.survival import Lifetime
 from symrel.model.multilinear import Multilinear
 from symrel.model.networks import network
 from symrel.model.statements import fails_when, from_cuts, from_paths, works_when
+from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import System
 from symrel.model.votes import weighted_vote
 from symrel.symbols import dp, dq, p, q, t
@@ -45,6 +52,7 @@ __all__ = [
     "network",
     "weighted_vote",
     "Multilinear",
+    "SurvivalSignature",
     "read",
     # Symbols and data
     "p",
@@ -55,6 +63,10 @@ __all__ = [
     "proportional",
     "Exponential",
     "Weibull",
+    "Lognormal",
+    "Gamma",
+    "Repairable",
+    "Lifetime",
     # Classical importance
     "birnbaum",
     "birnbaum_split",
@@ -78,7 +90,18 @@ __all__ = [
     "shapley",
     "banzhaf",
     "critical_path_counts",
+    "signature",
+    "survival_signature",
+    "type_importance",
     # Lifetime measures
+    "density",
+    "hazard",
+    "mttf",
+    "moment",
+    "quantile",
+    "availability",
+    "barlow_proschan",
+    "natvig",
     "sensitivity",
     # Results
     "Table",

@@ -12,7 +12,7 @@ from symrel.verbatim import escape, unescape
 t = sympy.Symbol("t", positive=True)
 """Time."""
 
-_STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta")
+_STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta", "mu", "theta", "k", "m", "s")
 
 
 class Subscripted(NamedTuple):

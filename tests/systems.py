@@ -33,3 +33,26 @@ def grid(rows, columns):
 
 def k_of(k, n):
     return sr.k_of_n(k, *range(1, n + 1))
+
+
+HUANG_TYPES = {1: [1, 2, 3], 2: [4, 5, 6]}
+TURBINE_TYPES = {
+    "bearing": ["bearing A", "bearing B"], "shaft": "shaft", "gearbox": "gearbox",
+    "generator": "generator",
+}  # fmt: skip
+
+
+def huang_bridge():
+    laws = {(1, 2, 3): sr.Exponential(mean=1), (4, 5, 6): sr.Weibull(scale=1, shape=2)}
+    return sr.from_paths([[1, 2, 3], [1, 5, 6], [1, 2, 4, 6], [1, 3, 4, 5]]).given(lifetime=laws)
+
+
+def turbine():
+    laws = {
+        ("bearing A", "bearing B"): sr.Weibull(scale=3835, shape=1.09),
+        "shaft": sr.Weibull(scale=6389, shape=1.43),
+        "gearbox": sr.Weibull(scale=29051, shape=1.05),
+        "generator": sr.Weibull(scale=17541, shape=1.11),
+    }
+    blocks = sr.series(sr.parallel("bearing A", "bearing B"), "shaft", "gearbox", "generator")
+    return blocks.given(lifetime=laws)

@@ -84,7 +84,9 @@ class Domain(ABC):
         return nullcontext()
 
 
-def _over_zero(top: sympy.Expr) -> sympy.Expr:
+def over_zero(top: sympy.Expr) -> sympy.Expr:
+    """Divide by zero."""
+    top = sympy.S.One * top
     if top == 0:
         return sympy.nan
     return -sympy.oo if top.is_negative else sympy.oo
@@ -100,7 +102,7 @@ class Rationals(Domain):
         return as_sympy(number)
 
     def divide(self, top: Number, bottom: Number) -> Result:
-        return as_sympy(Fraction(top) / bottom) if bottom else _over_zero(as_sympy(top))
+        return as_sympy(Fraction(top) / bottom) if bottom else over_zero(as_sympy(top))
 
 
 class Polynomials(Domain):
@@ -132,7 +134,7 @@ class Polynomials(Domain):
             one = self._translator.ring.constant(1)
             top, bottom = self._translator.cancel(one * top, one * bottom)
         above, below = self.export(top), self.export(bottom)
-        return _over_zero(above) if below == 0 else above / below
+        return over_zero(above) if below == 0 else above / below
 
 
 class Decimals(Domain):

@@ -73,6 +73,15 @@ def evaluate(
     return {key: array.reshape(shape) for key, array in results.items()}
 
 
+def estimate(
+    formula: Computation[Key], inputs: Inputs, count: int, nodes: int
+) -> dict[Key, Result]:
+    """Compute on flat arrays, for a sum in which no single sample needs all its digits."""
+    if any(map(_needs_more_than_floats, _flattened(inputs))):
+        return evaluate(formula, inputs)
+    return _vectorised(formula, inputs, count, nodes, redo=False)
+
+
 def _needs_more_than_floats(value: Value) -> bool:
     if isinstance(value, np.ndarray):
         return bool(value.dtype == object)
@@ -98,7 +107,7 @@ def _scalar(formula: Computation[Key], inputs: Inputs, exact: bool) -> dict[Key,
 
 
 def _vectorised(
-    formula: Computation[Key], inputs: Inputs, count: int, nodes: int
+    formula: Computation[Key], inputs: Inputs, count: int, nodes: int, redo: bool = True
 ) -> dict[Key, Result]:
     """Compute in NumPy, and again in long decimals for each sample that lost its digits."""
     results: dict[Key, Result] = {}
@@ -107,7 +116,7 @@ def _vectorised(
         samples = slice(start, min(start + block, count))
         domain = Samples(samples.stop - start)
         _store(results, _run(formula, _part(inputs, samples), domain), samples, count, float)
-        for sample in start + np.flatnonzero(domain.doubtful):
+        for sample in start + np.flatnonzero(domain.doubtful & redo):
             for array in results.values():
                 array[sample] = 0
             redone = _run(formula, _part(inputs, sample), Decimals())

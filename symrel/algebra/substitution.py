@@ -53,10 +53,11 @@ def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
     precisions = [x._prec for new in given.values() for x in new.atoms(sympy.Float)]
     if not precisions:
         return result
-    return _rounded(result, mpmath.libmp.prec_to_dps(max(precisions)))
+    return rounded(result, mpmath.libmp.prec_to_dps(max(precisions)))
 
 
-def _rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
+def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
+    """Round a number, or the fractions in an expression."""
     if expr.is_number:
         return expr.evalf(digits, maxn=_MOST_WORKING_DIGITS)
     fractions = (x for x in expr.atoms(sympy.Rational) if not x.is_Integer)
@@ -76,6 +77,6 @@ def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) 
         return as_value(result, what)
     digits = mpmath.mp.dps if isinstance(value, mpmath.mpf) else 15
     if not result.is_number:
-        return _rounded(result, digits)
-    number = as_value(_rounded(result, digits + _GUARD_DIGITS), what)
+        return rounded(result, digits)
+    number = as_value(rounded(result, digits + _GUARD_DIGITS), what)
     return mpmath.mpf(as_sympy(number)) if isinstance(value, mpmath.mpf) else float(number)

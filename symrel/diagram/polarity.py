@@ -16,6 +16,20 @@ def is_monotone(structure: Structure) -> bool:
     return _all_imply(diagram, zip(lows[2:], highs[2:], strict=True))
 
 
+def negated_component(structure: Structure) -> str:
+    """Return a component whose failure can repair a system that is not monotone."""
+    diagram, inputs = structure.top
+    _, lows, highs = diagram.columns
+    item = next(
+        inputs[level]
+        for level, nodes in diagram.layers
+        if not _all_imply(diagram, zip(lows[nodes], highs[nodes], strict=True))
+    )
+    while not isinstance(item, str):
+        item = structure.parts[item].inputs[0]
+    return item
+
+
 def _all_imply(diagram: Diagram, pairs: Iterable[tuple[int, int]]) -> bool:
     """Tell whether, in every pair of nodes, the first implies the second."""
     levels, lows, highs = diagram.columns

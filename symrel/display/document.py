@@ -115,6 +115,10 @@ def _environment(name: str, lines: list[str], argument: str = "") -> str:
 
 def _grid(grid: Grid, printer: Latex, page: int) -> str:
     """Set the columns in as many tables as the width asks for, and wide ones as equations."""
+    if not grid.corner:
+        lines = [[h.symbol for h in grid.headings], *(map(printer.value, x) for _, x in grid.rows)]
+        table = _booktabs([list(map(_cell, column)) for column in zip(*lines, strict=True)])
+        return "\n".join([table] + [grid.note] * bool(grid.note))
     keys = [key_cell(key, printer) for key, _ in grid.rows]
     index = [grid.corner.capitalize(), *(f"${key}$" for key in keys)]
     room = page - max(map(printed_width, [grid.corner, *keys])) - _COLUMN_GAP

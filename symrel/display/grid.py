@@ -20,7 +20,7 @@ class Heading(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Rows of values under headings. ``corner`` says what the keys are."""
+    """Rows of values under headings. ``corner`` names the keys; an empty one hides them."""
 
     corner: str
     headings: Sequence[Heading]
@@ -53,6 +53,7 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
     shown = grid.rows[:most_rows]
     lines = [[grid.corner, *(printer.value(heading.title) for heading in grid.headings)]]
     lines += [[key_cell(key, printer), *map(printer.value, values)] for key, values in shown]
+    lines = [line[not grid.corner :] for line in lines]
     widths = [max(map(_cells, column)) for column in zip(*lines, strict=True)]
     text = [
         "  ".join(
@@ -74,15 +75,18 @@ def _cells(text: str) -> int:
 def as_array(grid: Grid, printer: Latex, most_rows: int | None = None) -> str:
     """Write a grid as one piece of mathematics."""
     shown = grid.rows[:most_rows]
-    header = " & ".join([rf"\text{{{grid.corner}}}", *(h.symbol for h in grid.headings)])
+    first = not grid.corner
+    header = " & ".join([rf"\text{{{grid.corner}}}", *(h.symbol for h in grid.headings)][first:])
     lines = [
-        " & ".join([key_cell(key, printer), *(_tall(printer.value(value)) for value in values)])
+        " & ".join(
+            [key_cell(key, printer), *(_tall(printer.value(value)) for value in values)][first:]
+        )
         for key, values in shown
     ]
     if len(shown) < len(grid.rows):
         lines.append(rf"\vdots & \text{{{len(grid.rows) - len(shown):,} more rows}}")
     body = "".join(line + row_end(line) + "\n" for line in lines)
-    layout = "l|" + "l" * len(grid.headings)
+    layout = "c" * (len(grid.headings) - 1) + "|c" if first else "l|" + "l" * len(grid.headings)
     return f"\\begin{{array}}{{{layout}}}\n{header} \\\\ \\hline\n{body}\\end{{array}}"
 
 

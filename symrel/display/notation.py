@@ -25,6 +25,10 @@ _SYMBOLS = {
     "shapley": r"\varphi",
     "banzhaf": r"\psi",
     "critical_path_counts": "n",
+    "type_importance": r"\partial R / \partial R_k",
+    "barlow_proschan": "I^{BP}",
+    "natvig": "I^{N}",
+    "natvig_gain": r"\mathrm{E} Z",
 }
 
 

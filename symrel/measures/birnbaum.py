@@ -1,21 +1,27 @@
 """Birnbaum's importance, and the criticalities of a non-coherent system."""
 
 from collections.abc import Mapping
+from typing import overload
 
-from symrel.algebra.values import Number
+from symrel.algebra.values import Number, Result
 from symrel.diagram import sweep
 from symrel.diagram.derived import critical_states
 from symrel.diagram.probability import Point, Probability, chained
 from symrel.display.table import Columns, Table
 from symrel.model.calculation import Calculation
 from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System, as_system
 from symrel.names import check_choice
 
 _DIRECTIONS = {"failure": (True,), "repair": (False,), "total": (True, False)}
 
 
-def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table:
+@overload
+def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table: ...
+@overload
+def birnbaum(system: KOutOfN, kind: str = "signed") -> Result: ...
+def birnbaum(system: System | Multilinear | KOutOfN, kind: str = "signed") -> Result:
     r"""Return the Birnbaum importance of each component.
 
     .. math:: B_i = Q(i \text{ failed}) - Q(i \text{ working}) = \partial h / \partial p_i
@@ -25,7 +31,7 @@ def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table:
     kind
         "signed" is :math:`B_i`. "failure" is the probability of a state in which the component's
         failure fails the system, "repair" of one in which its repair does, and "total" is their
-        sum. The first is the second minus the third, which is 0 in a coherent system.
+        sum. "signed" is "failure" minus "repair", which is 0 in a coherent system.
 
     References
     ----------
@@ -38,6 +44,8 @@ def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table:
     -q_A*q_B + q_B
     """
     check_choice(kind, ("signed", *_DIRECTIONS), "kind")
+    if isinstance(system, KOutOfN):
+        return int(kind != "repair") * system._joint(1)
     calculation = Calculation(as_model(system))
     if kind == "signed":
         return Table(calculation.run(lambda Q, point, _: Q.gradient(point).slopes), "birnbaum")

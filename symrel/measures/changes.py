@@ -90,7 +90,7 @@ class Changes:
     def checked(self) -> Changes:
         """Refuse changes that take a probability out of [0, 1]."""
         calculation = self._calculation
-        if calculation.model._multilinear is not None:
+        if calculation.model._function is not None:
             return self
         extras = {
             key: x

@@ -8,14 +8,13 @@ from symrel.algebra.series import Series, net, net_sum
 from symrel.algebra.values import Number
 from symrel.diagram.probability import Point, Unreliability, rise
 from symrel.display.table import Columns, Table
-from symrel.errors import ModelError
 from symrel.measures.changes import Changes, moved, moving
 from symrel.measures.taylor import total_of
 from symrel.model.calculation import Calculation
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.system import System
-from symrel.names import as_count, as_items, as_name, by_name, check_choice, natural_order, unknown
-from symrel.symbols import component_of
+from symrel.model.types import Group, as_groups
+from symrel.names import as_count, check_choice
 
 Extras = Mapping[Any, Number]
 
@@ -224,26 +223,5 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
     return Columns.of_cells(titles, calculation.run(cells, changes.extras))
 
 
-def _members(groups: Any, components: tuple[str, ...]) -> dict[Any, tuple[str, ...]] | None:
-    """Read groups. Those in a list are keyed by the tuples of their names."""
-    if groups is None:
-        return None
-    known = set(components)
-
-    def names_in(group: Any) -> tuple[str, ...]:
-        is_one = isinstance(group, str | int) or getattr(group, "is_Symbol", False)
-        names = natural_order(
-            {*map(component_of, [group] if is_one else as_items(group, "a group"))}
-        )
-        for name in names:
-            if name not in known:
-                raise unknown(name, components)
-        if not names:
-            raise ModelError("a group needs at least one component")
-        return names
-
-    if hasattr(groups, "items"):
-        return {
-            as_name(label): names_in(group) for label, group in by_name(groups, "groups").items()
-        }
-    return {names: names for names in map(names_in, as_items(groups, "groups"))}
+def _members(groups: Any, components: tuple[str, ...]) -> dict[Any, Group] | None:
+    return None if groups is None else as_groups(groups, components)

@@ -8,6 +8,7 @@ from symrel.diagram.derived import unions_of_sets
 from symrel.diagram.diagram import FALSE, TRUE
 from symrel.diagram.probability import Point, Probability, Unreliability, chained
 from symrel.display.table import Table
+from symrel.errors import TooLarge
 from symrel.model.calculation import Calculation
 from symrel.model.system import System, as_system
 

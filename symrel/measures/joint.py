@@ -13,14 +13,14 @@ from symrel.errors import ModelError
 from symrel.model.calculation import Calculation
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
+from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System
+from symrel.model.types import Group
 from symrel.names import as_count, unknown
 from symrel.symbols import as_literal, component_of
 
-Group = tuple[str, ...]
 
-
-def joint(system: System | Multilinear, *group: Any) -> Result:
+def joint(system: System | Multilinear | KOutOfN, *group: Any) -> Result:
     r"""Return the joint importance of k components.
 
     .. math:: J^k_{i_1, \dots, i_k} = \frac{\partial^k G}{\partial x_{i_1} \cdots \partial x_{i_k}}
@@ -41,12 +41,14 @@ def joint(system: System | Multilinear, *group: Any) -> Result:
     >>> sr.joint(tree, sr.q("B"), sr.p("C"))
     1 - q_A
     """
-    calculation = Calculation(as_model(system))
     if len(group) == 1 and isinstance(group[0], tuple | list | frozenset | set):
         group = tuple(group[0])
     if not group:
         raise ModelError("joint needs at least one component")
     names = [component_of(item) for item in group]
+    if isinstance(system, KOutOfN):  # Its components are alike, so only their number counts.
+        return int(len(set(names)) == len(names)) * system._joint(len(names))
+    calculation = Calculation(as_model(system))
     for name in names:
         if name not in calculation.point:
             raise unknown(name, calculation.point)

@@ -15,8 +15,9 @@ from symrel.diagram.probability import Probability
 from symrel.diagram.structure import Structure
 from symrel.display.table import Table
 from symrel.errors import ModelError, TooLarge
-from symrel.measures.joint import Group, mixed_derivatives, sign
+from symrel.measures.joint import mixed_derivatives, sign
 from symrel.model.system import System, as_system
+from symrel.model.types import Group
 from symrel.names import as_count
 
 _BITS_PER_NODE = 256  # What a node of a diagram takes, to hold these sweeps to the same memory.

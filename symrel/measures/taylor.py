@@ -178,7 +178,7 @@ class Taylor:
     @property
     def _symbol(self) -> str:
         model = self._calculation.model
-        G = "G" if model._multilinear else "Q" if model.logic == "failure" else "h"
+        G = "G" if model._function else "Q" if model.logic == "failure" else "h"
         return rf"\Delta {G}"
 
     def _form(self) -> Grid | Equation:

@@ -1,13 +1,14 @@
 """Systems stated as blocks of names and of other systems."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, overload
 
 from symrel.diagram.unfold import consecutive_run
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, any_of, at_least, variable
 from symrel.model.core import Core
 from symrel.model.data import Data
+from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System
 from symrel.names import Name, as_count, as_items, as_name
 
@@ -38,14 +39,32 @@ def parallel(*parts: Part) -> System:
     return _block("parallel", parts, all_of)
 
 
-def k_of_n(k: int, *parts: Part) -> System:
+@overload
+def k_of_n(k: int, *parts: Part, n: int | None = None) -> System: ...
+@overload
+def k_of_n(k: Any, *, n: Any) -> Any: ...
+def k_of_n(k: Any, *parts: Part, n: Any = None) -> System | KOutOfN:
     """Return the system that works when at least k of its parts do.
+
+    ``n=`` in place of the parts names them 1 to n. If k or n is then a SymPy symbol, the
+    components are identical, and the results are the textbook formulas.
 
     Examples
     --------
     >>> sr.k_of_n(2, "A", "B", "C").given(p=sympy.Symbol("p")).reliability()
     -2*p**3 + 3*p**2
+    >>> k, n = sympy.symbols("k n")
+    >>> sr.birnbaum(sr.k_of_n(k, n=n))
+    p**(k - 1)*(1 - p)**(-k + n)*binomial(n - 1, k - 1)
     """
+    if n is not None:
+        if parts:
+            raise ModelError("k_of_n takes either the parts or n=, not both")
+        if getattr(k, "free_symbols", None) or getattr(n, "free_symbols", None):
+            return KOutOfN._of(k, n)
+        parts = tuple(range(1, as_count(n, "n") + 1))
+    elif getattr(k, "free_symbols", None):
+        raise ModelError("a symbolic k goes with identical components: write k_of_n(k, n=n)")
     return _block("k_of_n", parts, lambda xs: at_least(len(xs) - _k(k, len(xs)) + 1, xs))
 
 

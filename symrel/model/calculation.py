@@ -10,7 +10,6 @@ from symrel.algebra.values import Complementary, Number, Result, Value
 from symrel.diagram.probability import Probability, Unreliability
 from symrel.model.core import Core
 from symrel.model.data import Data
-from symrel.model.expression import Expression
 
 Key = TypeVar("Key", bound=Hashable)
 Formula = Callable[
@@ -19,8 +18,31 @@ Formula = Callable[
 """From the function Q, each component's q and p, and the extra inputs, to the results."""
 
 
+class Function(Protocol):
+    """A polynomial that stands in the place of a structure function."""
+
+    @property
+    def constants(self) -> Mapping[Any, Value]:
+        """Its coefficients."""
+
+    @property
+    def plain(self) -> Mapping[str, Any]:
+        """The symbols of the variables that are no p or q."""
+
+    @property
+    def degrees(self) -> Mapping[str, int]:
+        """Its degree in each variable where that is not 1."""
+
+    @property
+    def size(self) -> int:
+        """The number of steps that it takes."""
+
+    def bound(self, numbers: Mapping[Any, Number]) -> Unreliability:
+        """Return the function Q, with the constants taken from ``numbers``."""
+
+
 class Model(Protocol):
-    """A ``System``, which has a core, or a ``Multilinear``, which has an expression."""
+    """A ``System``, which has a core, or else something that has a function."""
 
     @property
     def components(self) -> tuple[str, ...]: ...
@@ -33,7 +55,7 @@ class Model(Protocol):
     @property
     def _core(self) -> Core: ...
     @property
-    def _multilinear(self) -> Expression | None: ...
+    def _function(self) -> Function | None: ...
 
 
 class Calculation:
@@ -46,8 +68,10 @@ class Calculation:
         self.point = model._data.point(model.components, self.logic)
         self.constants: Mapping[Any, Value] = {}
         self.plain: Mapping[str, Any] = {}
-        if (expression := model._multilinear) is not None:
-            self.constants, self.plain = expression.constants, expression.plain
+        self.degrees: Mapping[str, int] = {}
+        if (function := model._function) is not None:
+            self.constants, self.plain = function.constants, function.plain
+            self.degrees = function.degrees
             for name, symbol in self.plain.items():
                 if name not in model._data.known:
                     self.point[name] = Complementary(symbol, 1 - symbol)
@@ -56,15 +80,15 @@ class Calculation:
     def nodes(self) -> int:
         """The size of what is swept."""
         model = self.model
-        if model._multilinear is not None:
-            return model._multilinear.size
+        if model._function is not None:
+            return model._function.size
         return model._core.prime_sets.size if model._is_rare else model._core.structure.size
 
     def function(self, numbers: Mapping[Any, Number]) -> Unreliability:
         """Return Q. An expression's coefficients are among the ``numbers``."""
         model = self.model
-        if model._multilinear is not None:
-            return model._multilinear.bound(numbers)
+        if model._function is not None:
+            return model._function.bound(numbers)
         return model._core.prime_sets if model._is_rare else Probability(model._core.structure)
 
     def run(
@@ -100,11 +124,14 @@ class Calculation:
             The size of any other diagrams that it sweeps.
         """
         inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}
+        # A formula must be linear in each input, so a variable enters once for each degree.
+        for name, degree in self.degrees.items():
+            inputs |= {("again", name, n): self.point[name] for n in range(1, degree)}
 
         def computation(numbers: dict[Any, Number]) -> Mapping[Key, Number]:
             return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
-        is_diagram = self.model._multilinear is None and not self.model._is_rare
+        is_diagram = self.model._function is None and not self.model._is_rare
         return evaluate(
             computation,
             inputs,

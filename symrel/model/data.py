@@ -21,7 +21,8 @@ from symrel.algebra.values import (
 )
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.lifetimes import Law
+from symrel.model.laws.base import Law
+from symrel.model.laws.survival import is_random_variable, law_of
 from symrel.names import shown, unknown
 
 
@@ -75,9 +76,9 @@ class Data:
         whole = cls(known)
         for part in parts:
             for name, datum in part.known.items():
-                if not _same(known.setdefault(name, datum), datum):
+                if not same_datum(known.setdefault(name, datum), datum):
                     raise ModelError(f"the parts have different data for {name!r}")
-            if part.t is not None and whole.t is not None and not _same(part.t, whole.t):
+            if part.t is not None and whole.t is not None and not same_datum(part.t, whole.t):
                 raise ModelError("the parts are given different times t")
             t = whole.t if part.t is None else part.t
             whole = replace(whole, t=t, exact=whole.exact or part.exact)
@@ -85,7 +86,7 @@ class Data:
 
     def point(self, components: Iterable[str], logic: str) -> dict[str, Complementary]:
         """Return each component's q and p. One with no data gets the symbol of the logic."""
-        shared: dict[int, Complementary] = {}
+        shared: dict[Any, Complementary] = {}
         point = {}
         for name in components:
             if (datum := self.known.get(name)) is not None:
@@ -119,6 +120,8 @@ def time_symbol(value: Value) -> sympy.Symbol | None:
 
 def as_time(t: Any) -> Value:
     """Read a time, or a list or an array of times."""
+    if t is sympy.oo or (isinstance(t, float) and t == np.inf):
+        return sympy.oo
     if isinstance(t, list | tuple | range):
         t = np.array([as_value(time, "t") for time in t])
         t = t.astype(float) if all(not isinstance(x, sympy.Expr) for x in t.flat) else t
@@ -148,6 +151,8 @@ def _stated(stem: str, given: Any, name: str, is_probability: bool) -> Stated:
 def _law(given: Any, name: str) -> Law:
     if isinstance(given, type) and issubclass(given, Law):
         return given._with_own_symbols(name)
+    if is_random_variable(given):
+        return law_of(given)
     if not isinstance(given, Law):
         raise ModelError(
             f"the lifetime of {name!r} must be a law such as Weibull(scale=..., shape=...), "
@@ -156,9 +161,10 @@ def _law(given: Any, name: str) -> Law:
     return given
 
 
-def _same(one: Any, other: Any) -> bool:
+def same_datum(one: Any, other: Any) -> bool:
+    """Tell whether two probabilities, laws or times are equal."""
     if isinstance(one, Stated) and isinstance(other, Stated):
-        return one.stem == other.stem and _same(one.value, other.value)
+        return one.stem == other.stem and same_datum(one.value, other.value)
     if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
         return np.array_equal(one, other)
     return bool(one == other)

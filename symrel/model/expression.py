@@ -37,6 +37,7 @@ class Expression:
 
     def __init__(self, expr: sympy.Expr) -> None:
         free = expr.free_symbols
+        self.degrees: dict[str, int] = {}
         self.plain = {symbol.name: symbol for symbol in free if not as_literal(symbol)}
         self.components = natural_order({component_of(symbol) for symbol in free})
         stems = Counter((component_of(s), (as_literal(s) or "q")[0]) for s in free)

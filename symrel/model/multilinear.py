@@ -36,7 +36,7 @@ class Multilinear:
         if not isinstance(expr, sympy.Expr):
             raise ModelError(f"Multilinear takes a SymPy expression, not {shown(expr)}")
         self._expr = expr
-        self._multilinear = Expression(expr)
+        self._function = Expression(expr)
         self._data = Data()
 
     @property
@@ -47,12 +47,12 @@ class Multilinear:
     @property
     def components(self) -> tuple[str, ...]:
         """The names of the variables, in natural order."""
-        return self._multilinear.components
+        return self._function.components
 
     @property
     def logic(self) -> str:
         """The notation: "success" if every symbol is a p, and otherwise "failure"."""
-        return "success" if self._multilinear.is_success else "failure"
+        return "success" if self._function.is_success else "failure"
 
     @property
     def _core(self) -> NoReturn:
@@ -61,7 +61,7 @@ class Multilinear:
     def given(self, *, p: Any = None, q: Any = None, exact: bool | None = None) -> Multilinear:
         """Return a copy with values for the variables, stated as for ``System.given``."""
         for name in per_component(p, self.components, "p"):
-            if name in self._multilinear.plain:
+            if name in self._function.plain:
                 raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
         valued = copy.copy(self)
         valued._data = self._data.updated(self.components, {"p": p, "q": q}, None, exact, False)

@@ -13,6 +13,7 @@ from symrel.diagram.sets import Literal, Sets
 from symrel.model import forms
 from symrel.model.calculation import Calculation, Model
 from symrel.model.core import Core
+from symrel.model.expression import Expression
 from symrel.names import check_choice
 
 Literals = Mapping[Literal, Number]
@@ -36,9 +37,8 @@ def probability(model: Model, logic: str, form: str, separate: bool) -> Result:
 def apart(calculation: Calculation) -> Callable[[Literals], Number]:
     """Return G, which is Q or h, as a function of p and q apart."""
     model, is_failure = calculation.model, calculation.logic == "failure"
-    if model._multilinear is not None:
-        expression = model._multilinear
-        return lambda weights: expression.at(weights)
+    if isinstance(model._function, Expression):
+        return model._function.at
     core = model._core
     if not model._is_rare:
         if is_failure:

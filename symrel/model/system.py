@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from symrel.algebra.values import Result
-from symrel.diagram import decomposition
+from symrel.diagram import decomposition, polarity
 from symrel.display.grid import Equation
 from symrel.errors import ModelError
 from symrel.model.core import Core
@@ -36,7 +36,7 @@ class System:
     logic: str
     _data: Data = field(default_factory=Data)
     _is_rare: bool = False
-    _multilinear: ClassVar[None] = None
+    _function: ClassVar[None] = None
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -210,6 +210,16 @@ class System:
         facts += [f"data for {len(self._data.known)}"] * bool(self._data.known)
         facts += ["rare-event sum"] * self._is_rare
         return f"<{'; '.join(facts)}>"
+
+
+def require_monotone(system: System, what: str) -> None:
+    """Refuse a system that some failure can repair, and name such a component."""
+    if not system.is_monotone:
+        name = polarity.negated_component(system._core.structure)
+        raise ModelError(
+            f"{what} needs a coherent system, but {name!r} is negated: its failure can repair "
+            "the system; see .coherent_envelope()"
+        )
 
 
 def as_system(system: object) -> System:

@@ -1,0 +1,74 @@
+"""Count the working states by how many components of each type work."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrel.algebra.packing import Packing
+from symrel.budgets import limits
+from symrel.diagram.diagram import Diagram
+from symrel.diagram.structure import Input, Structure
+from symrel.errors import TooLarge
+
+_BITS_PER_NODE = 512  # Holds the counts to about the memory that limits.nodes stands for.
+
+
+def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDArray[Any]:
+    """Return the counts as an array of ints with one axis for each type."""
+    shape = [len(members) + 1 for members in types]
+    if (entries := math.prod(shape)) > limits.terms:
+        raise TooLarge(
+            f"the table would have more than limits.terms = {limits.terms:,} rows; use fewer types"
+        )
+    packing = Packing(3 ** sum(map(len, types)))  # No coefficient of h can be larger.
+    shifts: dict[Input, int] = {
+        name: packing.bits * math.prod(shape[axis + 1 :])
+        for axis, members in enumerate(types)
+        for name in members
+    }
+    polynomials: dict[Input, int] = {}
+    room = _BITS_PER_NODE * limits.nodes // (packing.bits * entries)
+    for number, (diagram, inputs) in enumerate(structure.parts):
+        polynomials[number] = _reliability(diagram, inputs, shifts, polynomials, room)
+    coefficients = packing.unpack(polynomials[len(structure.parts) - 1])
+    counts = np.array((coefficients + [0] * entries)[:entries], dtype=object).reshape(shape)
+    for axis in range(len(shape)):
+        _times_powers_of_one(np.moveaxis(counts, axis, 0))
+    return counts
+
+
+def _reliability(
+    diagram: Diagram,
+    inputs: Sequence[Input],
+    shifts: Mapping[Input, int],
+    modules: dict[Input, int],
+    room: int,
+) -> int:
+    """Return h in the types' p's, packed. Each node is dropped after its last parent."""
+    _, lows, highs = diagram.columns
+    last_parent = {child: n for n in range(2, len(diagram)) for child in (lows[n], highs[n])}
+    values = {0: 1, 1: 0}
+    for level, nodes in diagram.layers:
+        shift, factor = shifts.get(inputs[level]), modules.pop(inputs[level], 0)
+        for node in range(nodes.start, nodes.stop):
+            if_failed = values[highs[node]]
+            gain = values[lows[node]] - if_failed
+            values[node] = if_failed + (gain * factor if shift is None else gain << shift)
+            for child in (lows[node], highs[node]):
+                if last_parent[child] == node:
+                    del values[child]
+        if len(values) > room:
+            raise TooLarge(
+                f"the counts need more memory than limits.nodes = {limits.nodes:,} allows; "
+                "use fewer types"
+            )
+    return values[diagram.root]
+
+
+def _times_powers_of_one(coefficients: NDArray[Any]) -> None:
+    """Rewrite powers p^k as products p^l q^(n - l), by multiplying each with (p + q)^(n - k)."""
+    for end in range(1, len(coefficients)):
+        coefficients[1 : end + 1] = coefficients[1 : end + 1] + coefficients[:end]

@@ -1,0 +1,155 @@
+"""A system whose components all have lifetimes, and are never repaired."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.functions import sample_of
+from symrel.algebra.values import Number, Result, Value, common_shape
+from symrel.diagram.probability import Point, Unreliability
+from symrel.errors import ModelError
+from symrel.model.calculation import Calculation
+from symrel.model.data import Data
+from symrel.model.laws.base import Law
+from symrel.model.laws.parametric import Exponential
+from symrel.model.laws.repairable import Repairable
+from symrel.model.laws.survival import Lifetime
+from symrel.model.survival_signature import SurvivalSignature
+from symrel.model.system import System, as_system, require_monotone
+
+Model = System | SurvivalSignature
+Results = dict[Any, Result]
+
+_UNDERFLOW = 1e-280
+
+
+def with_data(model: Model, data: Data) -> Model:
+    """Return a model with other data."""
+    return model._with(data) if isinstance(model, SurvivalSignature) else replace(model, _data=data)
+
+
+def factors_of(Q: Unreliability, point: Point, gradient: bool) -> Results:
+    """Return the Birnbaum importances, or else R under the key ()."""
+    return Q.gradient(point).slopes if gradient else {(): Q.value(point).second}
+
+
+@dataclass(frozen=True)
+class Aging:
+    """A model, and the law of each of its components."""
+
+    model: Model
+    laws: Mapping[str, Law]
+
+    @classmethod
+    def of(cls, model: Model, measure: str) -> Aging:
+        """Check that a system has one lifetime, which ends at its first failure."""
+        idle: tuple[str, ...] = ()
+        if not isinstance(model, SurvivalSignature):
+            require_monotone(as_system(model), measure)
+            idle = model.irrelevant
+            if model._is_rare:
+                raise ModelError(f"{measure} has no rare-event form; leave out .rare_event()")
+        elif not model.is_monotone:
+            raise ModelError(
+                f"{measure} needs a signature that never falls as more components work"
+            )
+        laws = {}
+        for name in model.components:
+            law = model._data.known.get(name)
+            if name in idle:
+                law = (
+                    law
+                    if isinstance(law, Law) and not isinstance(law, Repairable)
+                    else Exponential(rate=0)
+                )
+            elif isinstance(law, Repairable):
+                raise ModelError(
+                    f"{measure} assumes no repair, but {name!r} is repairable; see availability()"
+                )
+            if not isinstance(law, Law):
+                raise ModelError(
+                    f"{measure} needs a lifetime law for {name!r}; use .given(lifetime=...)"
+                )
+            laws[name] = law
+        return cls(with_data(model, replace(model._data, known=laws)), laws)
+
+    @property
+    def exact(self) -> bool:
+        """Whether floats are read as the decimals typed."""
+        return self.model._data.exact
+
+    @property
+    def parameters(self) -> list[Value]:
+        """The values of all the laws' parameters. A survival function gives its atoms."""
+        values: list[Value] = []
+        for law in set(self.laws.values()):
+            if not isinstance(law, Lifetime):
+                values += law._parameters.values()
+            elif law._is_numeric:
+                values += map(float, law._survival.atoms(sympy.Float))
+            else:
+                values.append(law._survival)
+        return values
+
+    def at(self, t: Value) -> Aging:
+        """Return the same system at another time."""
+        data = replace(self.model._data, t=None if t is symbols.t else t)
+        return Aging(with_data(self.model, data), self.laws)
+
+    def mapped(self, function: Callable[[Value], Value]) -> Aging:
+        """Return the system with a function applied to each parameter."""
+        new = {law: law._mapped(function) for law in set(self.laws.values())}
+        laws = {name: new[law] for name, law in self.laws.items()}
+        return Aging(with_data(self.model, replace(self.model._data, known=laws)), laws)
+
+    def each(self, formula: str) -> dict[str, Value]:
+        """Evaluate a formula of each component's law, at the system's time."""
+        time = self.model._data.time
+        values = {law: law._at(formula, time, self.exact) for law in set(self.laws.values())}
+        for name, law in self.laws.items():
+            if isinstance(value := values[law], sympy.Expr) and value.has(sympy.zoo, sympy.nan):
+                raise ModelError(f"the {formula} of {name!r} is infinite at t = {time}")
+        return {name: values[law] for name, law in self.laws.items()}
+
+    def by_sample(self, work: Callable[..., Results], *more: Value) -> Results:
+        """Call ``work(aging, *more)``, for each element if there are arrays."""
+        shape = common_shape([*self.parameters, *more])
+        if shape is None:
+            return work(self, *more)
+        columns: dict[Any, list[Result]] = {}
+        for index in np.ndindex(shape):
+            aging = self.mapped(partial(sample_of, shape=shape, index=index))
+            for key, result in work(aging, *(sample_of(x, shape, index) for x in more)).items():
+                columns.setdefault(key, []).append(result)
+        return {key: np.array(column).reshape(shape) for key, column in columns.items()}
+
+    def with_densities(
+        self, formula: Callable[[Number, dict[str, Number]], Mapping[Any, Number]]
+    ) -> Results:
+        """Compute ``formula(R, shares)``, where a component's share of the density is fᵢBᵢ."""
+
+        def computation(Q: Unreliability, point: Point, f: Mapping[str, Number]) -> Results:
+            value, B = Q.gradient(point)
+            return {(): value.second, **formula(value.second, {i: f[i] * B[i] for i in point})}
+
+        results = Calculation(self.model).run(computation, self.each("density"))
+        R, time = results.pop(()), self.model._data.time
+        # Far in the tail every float is 0, but their quotients are not.
+        if isinstance(R, float) and R < _UNDERFLOW and time is not sympy.oo:
+            redone = self.at(mpmath.mpf(float(time))).with_densities(formula)
+            return {key: float(value) for key, value in redone.items()}
+        if isinstance(R, np.ndarray) and R.dtype == float and time is not sympy.oo:
+            for index in map(tuple, np.argwhere(R < _UNDERFLOW)):
+                one = self.mapped(partial(sample_of, shape=R.shape, index=index))
+                redone = one.at(float(sample_of(time, R.shape, index))).with_densities(formula)
+                for key, value in redone.items():
+                    results[key][index] = value
+        return results

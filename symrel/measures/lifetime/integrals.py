@@ -1,0 +1,159 @@
+"""Integrals over a system's life: in closed form, or else unevaluated or by quadrature."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy
+
+from symrel import symbols
+from symrel.algebra import closed_form
+from symrel.algebra.closed_form import Kind, NoClosedForm, Terms
+from symrel.algebra.polynomial import Polynomial, Ring
+from symrel.algebra.substitution import rounded
+from symrel.algebra.values import (
+    Complementary,
+    Number,
+    Value,
+    as_exact,
+    as_sympy,
+    has_symbols,
+)
+from symrel.budgets import limits
+from symrel.errors import TooLarge
+from symrel.measures.lifetime.aging import Aging, Results, factors_of
+from symrel.measures.lifetime.numeric import by_quadrature
+from symrel.model.calculation import Calculation
+
+_COST_OF_A_TERM = 10  # A term with exponentials takes SymPy about that many times longer.
+
+
+class Integrand(NamedTuple):
+    """With a ``formula`` w of the laws, Bᵢ·wᵢ for each name. Without, m·t^(m - 1)·R, keyed ()."""
+
+    formula: str | None = None
+    names: tuple[str, ...] = ()
+    moment: int = 1
+
+
+def integrate(aging: Aging, integrand: Integrand, until: Value = sympy.oo) -> Results:
+    """Integrate from time 0."""
+    return aging.by_sample(lambda one, end: _integrate(one, integrand, end), until)
+
+
+def _integrate(aging: Aging, integrand: Integrand, until: Value) -> Results:
+    values = [*aging.parameters, until]
+    is_symbolic = any(map(has_symbols, values))
+    digits = precision_of(values, aging.exact)
+    in_mpmath = any(isinstance(value, mpmath.mpf) for value in values)
+    if is_symbolic or digits is None:
+        end = as_sympy(as_exact(until))
+        try:
+            results = _closed(aging.mapped(as_exact), integrand, end)
+            return {key: x if digits is None else rounded(x, digits) for key, x in results.items()}
+        except NoClosedForm:
+            if is_symbolic:
+                return _unevaluated(aging.at(symbols.t), integrand, as_sympy(until))
+        except TooLarge:
+            if is_symbolic:
+                raise
+    return by_quadrature(aging, *integrand, until, in_mpmath)
+
+
+def precision_of(values: list[Value], exact: bool) -> int | None:
+    """Return the digits that results should have, or None if they are exact."""
+    if exact:
+        return None
+    if any(isinstance(value, mpmath.mpf) for value in values):
+        return int(mpmath.mp.dps)
+    is_rounded = (
+        x.has(sympy.Float) if isinstance(x, sympy.Expr) else isinstance(x, float) for x in values
+    )
+    return 15 if any(is_rounded) else None
+
+
+class Expansion:
+    """The system's polynomials, with one variable for each distinct law, as sums of terms."""
+
+    def __init__(self, aging: Aging) -> None:
+        self._calculation = Calculation(aging.at(symbols.t).model)
+        survival = {i: as_sympy(p) for i, (_, p) in self._calculation.point.items()}
+        degrees: Counter[sympy.Expr] = Counter()
+        for name, function in survival.items():
+            degrees[function] += self._calculation.degrees.get(name, 1)
+        self.factors = [closed_form.terms_of(function) for function in degrees]
+        if len({kind.shape for terms in self.factors for kind in terms} - {None}) > 1:
+            raise NoClosedForm
+        self._ring = Ring(list(degrees.values()))
+        variable = {function: self._ring.generator(n) for n, function in enumerate(degrees)}
+        self.point = {i: Complementary(1 - variable[R], variable[R]) for i, R in survival.items()}
+        constants = self._calculation.constants.items()
+        self.function = self._calculation.function(
+            {k: self._ring.constant(x) for k, x in constants}
+        )
+        self._monomials: dict[int, Terms] = {0: {Kind(): sympy.S.One}}
+
+    def polynomial(self, number: Number) -> Polynomial:
+        """Return a result of the sweep, which may be an int, as a polynomial."""
+        polynomial: Polynomial = self._ring.constant(0) + number
+        return polynomial
+
+    def terms(self, number: Number) -> Terms:
+        """Put the survival functions into a polynomial."""
+        polynomial = self.polynomial(number)
+        if len(polynomial.terms) * _COST_OF_A_TERM > limits.terms:
+            raise TooLarge(
+                f"the closed form is too long for limits.terms = {limits.terms:,}; give the "
+                "parameters numbers, or let components share their laws"
+            )
+        return closed_form.collected(
+            (kind, as_sympy(Fraction(count, polynomial.denominator)) * coefficient)
+            for monomial, count in polynomial.terms.items()
+            for kind, coefficient in self._monomial(monomial).items()
+        )
+
+    def _monomial(self, monomial: int) -> Terms:
+        missing = []
+        while monomial not in self._monomials:
+            generator, _ = next(self._ring.powers(monomial))
+            missing.append((monomial, generator))
+            monomial -= 1 << self._ring.offsets[generator]
+        terms = self._monomials[monomial]
+        for longer, generator in reversed(missing):
+            terms = self._monomials[longer] = closed_form.product(terms, self.factors[generator])
+        return terms
+
+
+def _closed(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
+    expansion = Expansion(aging)
+    factors = factors_of(expansion.function, expansion.point, integrand.formula is not None)
+    results = {}
+    for key, weight in _weights(aging, integrand).items():
+        # What does not depend on time stays in front.
+        constant, rest = weight.as_independent(symbols.t, as_Add=False)
+        terms = closed_form.product(expansion.terms(factors[key]), closed_form.terms_of(rest))
+        results[key] = closed_form.integral(terms, until, constant)
+    return results
+
+
+def _weights(aging: Aging, integrand: Integrand) -> dict[Any, sympy.Expr]:
+    formula, names, m = integrand
+    if formula is None:
+        return {(): m * symbols.t ** (m - 1)}
+    return {i: as_sympy(aging.laws[i]._at(formula, symbols.t, aging.exact)) for i in names}
+
+
+def _unevaluated(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
+    factors = Calculation(aging.model).run(
+        lambda Q, point, _: factors_of(Q, point, integrand.formula is not None)
+    )
+    time = sympy.Symbol("u", positive=True) if until.has(symbols.t) else symbols.t
+    return {
+        key: sympy.Integral((weight * factors[key]).xreplace({symbols.t: time}), (time, 0, until))
+        if weight * factors[key] != 0
+        else sympy.S.Zero
+        for key, weight in _weights(aging, integrand).items()
+    }

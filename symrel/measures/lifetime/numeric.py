@@ -1,0 +1,133 @@
+"""Quadrature over a system's life. It runs in the logarithm of time, so the unit is immaterial."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.algebra import quadrature
+from symrel.algebra.evaluation import estimate
+from symrel.algebra.quadrature import Array
+from symrel.algebra.values import Complementary, Value, as_mpf, has_symbols
+from symrel.errors import ModelError
+from symrel.measures.lifetime.aging import Aging, Results, factors_of
+from symrel.model.calculation import Calculation
+from symrel.model.laws.base import Law
+
+LOG_RANGE = 690.0  # The logarithm of nearly the largest float.
+_TAIL = 128.0  # How far past the last failures the integral runs, in the logarithm.
+_NEGLIGIBLE = 1e-12
+
+
+def in_floats(aging: Aging, number: Callable[[Any], Any] = float) -> Aging:
+    """Round every parameter, so that nothing is computed exactly."""
+
+    def converted(value: Value) -> Value:
+        return value if has_symbols(value) else number(value)
+
+    rounded = aging.mapped(converted)
+    return Aging(rounded.model.given(exact=False), rounded.laws)
+
+
+def _as_mpf(value: Any) -> mpmath.mpf:
+    if value is sympy.oo:
+        return mpmath.inf
+    return (
+        mpmath.mpf(value.evalf(mpmath.mp.dps)) if isinstance(value, sympy.Expr) else as_mpf(value)
+    )
+
+
+def by_quadrature(
+    aging: Aging,
+    formula: str | None,
+    names: tuple[str, ...],
+    moment: int,
+    until: Value,
+    in_mpmath: bool,
+) -> Results:
+    """Integrate Bᵢ times a formula of the law for each name, or without one m·t^(m - 1)·R."""
+    number = _as_mpf if in_mpmath else float
+    rough, aging = in_floats(aging), in_floats(aging, number)
+    end = number(until)
+    # Each piece starts where some component begins to age, for the density may be infinite there.
+    starts = sorted({number(0), *(x._start for x in aging.laws.values() if x._start < end)})
+    total = np.zeros(len(names) or 1) + number(0)
+    for origin, stop in pairwise([*starts, end]):
+        if stop == origin:
+            continue
+
+        def integrands(u: Array, origin: Any = origin) -> Array:
+            wait = np.frompyfunc(mpmath.exp, 1, 1)(u) if in_mpmath else np.exp(u)
+            return _integrands(aging, formula, names, moment, origin, wait)
+
+        top = min(mpmath.log(stop - origin), LOG_RANGE)
+        edges = _edges(set(rough.laws.values()), float(origin), float(top))
+        is_cut_short = edges[-1] < float(top) or top == LOG_RANGE
+        with np.errstate(all="ignore"):
+            piece = quadrature.integrate(
+                integrands, [*edges[:-1], edges[-1] if is_cut_short else top], in_mpmath
+            )
+            if is_cut_short and stop == math.inf:
+                ends = np.array([number(edges[-1] - 1), number(edges[-1])])
+                piece = _with_tail(piece, integrands(ends))
+            elif is_cut_short:
+                piece = piece + quadrature.integrate(integrands, [edges[-1], top], in_mpmath)
+        total = total + piece
+    return dict(zip(names or [()], map(mpmath.mpf if in_mpmath else float, total), strict=True))
+
+
+def _with_tail(integrals: Array, last: Array) -> Array:
+    """Account for what lies past the end: nothing, or infinitely much."""
+    before, after = abs(last).T
+    is_heavy = after > _NEGLIGIBLE * abs(integrals)
+    if (is_heavy & (after < 0.999 * before)).any():
+        raise ModelError("the tail of the lifetime is too heavy to integrate to nine digits")
+    return np.where(is_heavy, last[:, 1] * math.inf, integrals)
+
+
+def _edges(laws: set[Law], origin: float, top: float) -> list[float]:
+    """Split the logarithm of time until no law has much of its mass within one panel."""
+    edges = np.array([min(-LOG_RANGE, top - 1), top])
+    failed = np.array([law._after("failure", origin, np.exp(edges)) for law in laws] or [[0, 0]])
+    for _ in range(50):
+        wide = np.flatnonzero((np.diff(failed) > 0.25).any(axis=0))
+        if not len(wide):
+            break
+        middles = (edges[wide] + edges[wide + 1]) / 2
+        new = [law._after("failure", origin, np.exp(middles)) for law in laws]
+        edges, failed = (
+            np.insert(edges, wide + 1, middles),
+            np.insert(failed, wide + 1, new, axis=1),
+        )
+    is_over = (failed[:, -1:] - failed <= 0.25).all(axis=0)
+    last = min(max(edges[np.argmax(is_over)], 0 if is_over.all() else -math.inf) + _TAIL, top)
+    return [*edges[edges < last].tolist(), last]
+
+
+def _integrands(
+    aging: Aging, formula: str | None, names: tuple[str, ...], m: int, origin: Any, wait: Array
+) -> Array:
+    def of_laws(formula: str, names: Any) -> dict[str, Array]:
+        values = {x: x._after(formula, origin, wait) for x in {aging.laws[i] for i in names}}
+        return {i: values[aging.laws[i]] for i in names}
+
+    failed, working = (of_laws(outcome, aging.laws) for outcome in ("failure", "survival"))
+    point = {i: Complementary(failed[i], working[i]) for i in aging.laws}
+    results = _swept(aging, point, len(wait), gradient=formula is not None)
+    if formula is None:
+        R = results[()]
+        return np.atleast_2d(np.where(R != 0, m * (wait + origin) ** (m - 1) * wait * R, R))
+    return np.array([results[i] * weight * wait for i, weight in of_laws(formula, names).items()])
+
+
+def _swept(aging: Aging, point: dict[str, Complementary], count: int, gradient: bool) -> Results:
+    calculation = Calculation(aging.at(0.0).model)
+
+    def computation(numbers: dict[Any, Any]) -> Results:
+        return factors_of(calculation.function(numbers), {i: numbers[i] for i in point}, gradient)
+
+    return estimate(computation, {**point, **calculation.constants}, count, calculation.nodes)

@@ -1,0 +1,124 @@
+"""Signatures: the structure, as far as exchangeable components can tell it."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.series import net_sum
+from symrel.algebra.values import as_sympy
+from symrel.diagram.counting import working_states
+from symrel.display.table import Table
+from symrel.errors import ModelError
+from symrel.measures.power import exact_structure
+from symrel.model.calculation import Calculation
+from symrel.model.data import same_datum
+from symrel.model.survival_signature import SurvivalSignature
+from symrel.model.system import System, as_system, require_monotone
+from symrel.model.types import Group, as_types
+
+
+def signature(system: System) -> tuple[sympy.Rational, ...]:
+    r"""Return the probabilities that the first, second, ... component to fail fails the system.
+
+    .. math:: s_i = \Phi(n - i + 1) - \Phi(n - i)
+
+    Here Φ is the survival signature for one type: the lifetimes are exchangeable.
+
+    References
+    ----------
+    Samaniego (1985).
+
+    Examples
+    --------
+    >>> sr.signature(sr.series("A", sr.parallel("B", "C")))
+    (1/3, 2/3, 0)
+    """
+    require_monotone(as_system(system), "the signature")
+    n = len(system.components)
+    counts = working_states(exact_structure(system), [system.components])
+    phi = [Fraction(count, math.comb(n, working)) for working, count in enumerate(counts)]
+    return tuple(as_sympy(phi[n - i] - phi[n - i - 1]) for i in range(n))
+
+
+def survival_signature(system: System, types: Any) -> SurvivalSignature:
+    r"""Return the probability that the system works, given how many of each type do.
+
+    .. math:: \Phi(l_1, \dots, l_K) = \prod_k \binom{n_k}{l_k}^{-1} \sum_{x \in S_l} \phi(x)
+
+    ``types`` is ``{"pump": [1, 2], ...}``. A type whose members have the same data keeps them.
+
+    References
+    ----------
+    Huang and Coolen (2018), eq. 5.
+
+    Examples
+    --------
+    >>> system = sr.series("A", sr.parallel("B", "C"))
+    >>> sr.survival_signature(system, {"x": ["A", "B"], "y": ["C"]})
+    l_x  l_y  Phi
+    0    0    0
+    0    1    0
+    1    0    0
+    1    1    1/2
+    2    0    1
+    2    1    1
+    """
+    members = as_types(types, as_system(system).components)
+    sizes = {label: len(names) for label, names in members.items()}
+    counts = working_states(exact_structure(system), list(members.values()))
+    table = {
+        working: Fraction(count, math.prod(map(math.comb, sizes.values(), working)))
+        for working, count in np.ndenumerate(counts)
+    }
+    known = system._data.known
+    shared = {
+        label: known[first]
+        for label, (first, *rest) in members.items()
+        if first in known and all(same_datum(known[first], known.get(name)) for name in rest)
+    }
+    return SurvivalSignature(table, sizes)._with(replace(system._data, known=shared))
+
+
+def type_importance(system: System | SurvivalSignature, types: Any = None) -> Table:
+    r"""Return the derivative of the reliability by the reliability that a type's members share.
+
+    .. math:: \frac{\partial R}{\partial R_k} = \sum_{i \text{ of type } k} B_i
+
+    A system with no data gets one symbol for each type. A signature needs no ``types``.
+
+    References
+    ----------
+    Huang and Coolen (2018), eq. 8.
+
+    Examples
+    --------
+    >>> sr.type_importance(sr.series("A", sr.parallel("B", "C")), {"x": "A", "y": ["B", "C"]})
+    type  type_importance
+    x     2*p_y - p_y**2
+    y     2*p_x - 2*p_x*p_y
+    """
+    members = members_by_type(system, types)
+    if isinstance(system, System) and not system._data.known:
+        stem = "p" if system.logic == "success" else "q"
+        shared: Any = {stem: {x: symbols.subscripted(stem, k) for k, x in members.items()}}
+        system = system.given(**shared)
+
+    def sums(Q: Any, point: Any, _: object) -> dict[str, Any]:
+        B = Q.gradient(point).slopes
+        return {label: net_sum(B[i] for i in names) for label, names in members.items()}
+
+    return Table(Calculation(system).run(sums), "type_importance", index="type")
+
+
+def members_by_type(system: System | SurvivalSignature, types: Any) -> dict[str, Group]:
+    """Read the types of a system. Those of a signature are its components."""
+    if isinstance(system, SurvivalSignature):
+        if types is not None:
+            raise ModelError("a survival signature has its own types; leave types= out")
+        return {label: (label,) for label in system.components}
+    return as_types(types, as_system(system).components)

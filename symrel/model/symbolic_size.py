@@ -1,0 +1,99 @@
+"""The k-out-of-n system of identical components, where k or n is a symbol."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy
+
+from symrel.algebra.values import Complementary, as_sympy, common_shape
+from symrel.display.grid import Equation, for_notebook
+from symrel.errors import ModelError
+from symrel.model.data import Data
+from symrel.model.laws.parametric import Exponential
+from symrel.names import as_count
+
+_EACH = "each"
+
+
+@dataclass(frozen=True, repr=False)
+class KOutOfN:
+    """What ``k_of_n(k, n=n)`` returns for symbols. ``birnbaum``, ``joint`` and ``mttf`` take it."""
+
+    k: sympy.Expr
+    n: sympy.Expr
+    _data: Data = field(default_factory=Data)
+
+    @classmethod
+    def _of(cls, k: Any, n: Any) -> KOutOfN:
+        k, n = (
+            x if getattr(x, "free_symbols", None) else sympy.Integer(as_count(x, name))
+            for x, name in ((k, "k"), (n, "n"))
+        )
+        if (k - n).is_positive:
+            raise ModelError(f"k = {k} is greater than the number of parts, n = {n}")
+        return cls(k, n)
+
+    def given(
+        self, *, p: Any = None, q: Any = None, lifetime: Any = None, t: Any = None
+    ) -> KOutOfN:
+        """Return a copy with one reliability, unreliability or law for all the components."""
+        if lifetime is Exponential:
+            lifetime = Exponential(rate=sympy.Symbol("lambda"))
+        given = {"p": p, "q": q, "lifetime": lifetime}
+        return replace(self, _data=self._data.updated([_EACH], given, t, None))
+
+    def _chances(self, logic: str = "success") -> Complementary:
+        if not self._data.known:
+            p, q = sympy.Symbol("p"), sympy.Symbol("q")
+            return Complementary(1 - p, p) if logic == "success" else Complementary(q, 1 - q)
+        pair = self._data.point([_EACH], logic)[_EACH]
+        if common_shape(list(pair)) is not None:
+            raise ModelError("a system of symbolic size takes no arrays")
+        return Complementary(*map(as_sympy, pair))
+
+    def _index(self, *others: sympy.Expr) -> sympy.Symbol:
+        taken = {s.name for x in (self.k, self.n, *others) for s in x.free_symbols}
+        name = next((letter for letter in "ijlmr" if letter not in taken), None)
+        return sympy.Symbol(name, integer=True) if name else sympy.Dummy("i", integer=True)
+
+    def _binomial_sum(self, logic: str, first: sympy.Expr, last: sympy.Expr) -> sympy.Expr:
+        q, p = self._chances(logic)
+        i = self._index(q)
+        return sympy.Sum(sympy.binomial(self.n, i) * p**i * q ** (self.n - i), (i, first, last))
+
+    def reliability(self) -> sympy.Expr:
+        r"""Return :math:`\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n - i}`."""
+        return self._binomial_sum("success", self.k, self.n)
+
+    def unreliability(self) -> sympy.Expr:
+        r"""Return :math:`\sum_{i=0}^{k-1} \binom{n}{i} (1 - q)^i q^{n - i}`."""
+        return self._binomial_sum("failure", sympy.S.Zero, self.k - 1)
+
+    def _joint(self, order: int) -> sympy.Expr:
+        """Return the alternating sum over how many of the other n - order components work."""
+        (q, p), k, n = self._chances(), self.k, self.n
+        return sympy.Add(*(
+            (-1) ** j * sympy.binomial(order - 1, j) * sympy.binomial(n - order, k - order + j)
+            * p ** (k - order + j) * q ** (n - k - j)
+            for j in range(order)
+        ))  # fmt: skip
+
+    def _mttf(self) -> sympy.Expr:
+        """Add up the mean waits while n, n - 1, ..., k components work."""
+        law = self._data.known.get(_EACH)
+        if not isinstance(law, Exponential):
+            raise ModelError("the MTTF of symbolic size needs .given(lifetime=Exponential(...))")
+        mean = as_sympy(law._value("mean", False))
+        i = self._index(mean)
+        return mean * sympy.Sum(1 / i, (i, self.k, self.n))
+
+    def _form(self) -> Equation:
+        return Equation("h", self.reliability())
+
+    def __repr__(self) -> str:
+        return f"<{self.k} out of {self.n} identical components>"
+
+    def _repr_latex_(self) -> str:
+        return for_notebook(self._form())
