@@ -16,15 +16,20 @@ from symrel.measures.classical import (
     risk_achievement_worth,
     risk_reduction_worth,
 )
+from symrel.measures.critical import critical_states, zones
+from symrel.measures.dependence import conditional_form
 from symrel.measures.differential import differential, effects, total_order, total_order_limit
 from symrel.measures.fussell_vesely import fussell_vesely
+from symrel.measures.gates import gate_importance, group_importance
 from symrel.measures.joint import interactions, joint
 from symrel.measures.lifetime.life import availability, density, hazard, moment, mttf
 from symrel.measures.lifetime.quantiles import quantile
 from symrel.measures.lifetime.sensitivity import sensitivity
 from symrel.measures.lifetime.shares import barlow_proschan, natvig
+from symrel.measures.modules import chain_rule, module_importance
 from symrel.measures.power import banzhaf, critical_path_counts, shapley
 from symrel.measures.signatures import signature, survival_signature, type_importance
+from symrel.measures.stopping import stopping_game
 from symrel.measures.taylor import taylor
 from symrel.model.blocks import consecutive, k_of_n, parallel, series
 from symrel.model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
@@ -103,6 +108,15 @@ __all__ = [
     "barlow_proschan",
     "natvig",
     "sensitivity",
+    # Gates, groups and dependence
+    "gate_importance",
+    "group_importance",
+    "module_importance",
+    "chain_rule",
+    "critical_states",
+    "zones",
+    "conditional_form",
+    "stopping_game",
     # Results
     "Table",
     "latex",

@@ -1,5 +1,6 @@
 """The symbols of a component, and the way back from a symbol to its component."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,6 +14,10 @@ t = sympy.Symbol("t", positive=True)
 """Time."""
 
 _STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta", "mu", "theta", "k", "m", "s")
+
+
+_CONDITIONAL = re.compile(r"\w+\|~?\w+(,~?\w+)*")
+_NOT = r"{\sim}"
 
 
 class Subscripted(NamedTuple):
@@ -73,10 +78,16 @@ def dq(name: Name) -> sympy.Symbol:
 @lru_cache(maxsize=1 << 16)
 def subscripted(stem: str, name: str) -> sympy.Symbol:
     """Return the plain symbol with this stem and the component's name as its subscript."""
-    if name.isascii() and name.isalnum() and translate(name) == name:
+    if _is_plain(name):
         return sympy.Symbol(f"{stem}_{name}")
+    if _CONDITIONAL.fullmatch(name) and all(map(_is_plain, re.findall(r"\w+", name))):
+        return sympy.Symbol(f"{translate(stem)}_{{{name.replace('~', _NOT)}}}")
     # SymPy leaves a symbol with braces alone, so the stem must be LaTeX as well.
     return sympy.Symbol(f"{translate(stem)}_{{{escape(name)}}}")
+
+
+def _is_plain(name: str) -> bool:
+    return name.isascii() and name.isalnum() and translate(name) == name
 
 
 @lru_cache(maxsize=1 << 16)
@@ -84,7 +95,8 @@ def take_apart(symbol: sympy.Symbol) -> Subscripted | None:
     """Undo ``subscripted``. Any other symbol gives None."""
     stem, _, subscript = symbol.name.partition("_")
     stem = stem.removeprefix("\\")
-    name = unescape(subscript[1:-1]) if subscript.startswith("{") else subscript
+    inside = subscript[1:-1]
+    name = unescape(inside) or inside.replace(_NOT, "~") if subscript.startswith("{") else subscript
     if name and stem in _STEMS and subscripted(stem, name) == symbol:
         return Subscripted(stem, name)
     return None

@@ -159,6 +159,18 @@ def first_outside(value: Value, low: float, high: float = math.inf) -> Value | N
     return None if low <= value <= high else value
 
 
+def check_probability(value: Value, what: str) -> None:
+    """Refuse a value that is known to lie outside [0, 1]."""
+    if (outlier := first_outside(value, 0, 1)) is not None:
+        text = repr(float(outlier)) if isinstance(outlier, float) else _briefly(outlier)
+        raise ModelError(f"{what} must lie in [0, 1], but is {text}")
+
+
+def _briefly(value: Value) -> str:
+    is_long = isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) > 10**30
+    return mpmath.nstr(as_mpf(value), 20) if is_long else str(value)
+
+
 def _suspects(array: NDArray[Any], low: float, high: float) -> Any:
     return array.flat if array.dtype == object else array[(array < low) | (array > high)]
 

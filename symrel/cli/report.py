@@ -51,7 +51,7 @@ class Report:
     def of(cls, system: System) -> Report:
         """Analyse a system."""
         polynomial = _readable_polynomial(system)
-        missing = [name for name in system.components if name not in system._data.known]
+        missing = system._data.lacking(system.components)
         try:
             probability = system._form().value if system._data.known else None
             return cls(system, polynomial, probability, _table(system, polynomial, bool(missing)))

@@ -1,7 +1,8 @@
 """Formula to structure: split into modules, and search for an order in which each is small."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import reduce
 
 from symrel.diagram.diagram import Diagram, too_many_nodes
@@ -28,7 +29,7 @@ def build(formula: Formula) -> Structure:
             constants[node] = node.detail
         elif node in independent or node is top:
             diagram, atoms = _direct(node, inputs) or _searched(node, inputs, constants)
-            if diagram.root < 2:
+            if diagram.root < 2 and node.kind != "together":
                 constants[node] = bool(diagram.root)
             else:
                 inputs[node] = len(parts)
@@ -40,13 +41,18 @@ def build(formula: Formula) -> Structure:
     return Structure.pruned(parts, top in independent)
 
 
+def build_together(formulas: Iterable[Formula]) -> Structure:
+    """Return a structure whose top has a root for each formula."""
+    return build(Formula("together", tuple(formulas)))
+
+
 def as_formula(structure: Structure) -> Formula:
-    """Return a formula for a monotone structure."""
+    """Return a formula for a structure."""
     rules: list[Formula] = []
     for diagram, inputs in structure.parts:
         below = (variable(item) if isinstance(item, str) else rules[item] for item in inputs)
         rules.append(Formula("rule", tuple(below), diagram))
-    return rules[-1]
+    return rules[-1] if structure.is_known_monotone else replace(rules[-1], kind="table")
 
 
 def _direct(gate: Formula, inputs: Mapping[Formula, Input]) -> tuple[Diagram, list[Formula]] | None:
@@ -54,7 +60,7 @@ def _direct(gate: Formula, inputs: Mapping[Formula, Input]) -> tuple[Diagram, li
     atoms = list(gate.inputs)
     if len(set(atoms)) < len(atoms) or not all(atom in inputs for atom in atoms):
         return None
-    if gate.kind == "rule":
+    if gate.kind in ("rule", "table"):
         return gate.detail, atoms
     need = {"and": len(atoms), "or": 1, "atleast": gate.detail}.get(gate.kind)
     return None if need is None else (threshold(need, [1] * len(atoms)), atoms)
@@ -101,7 +107,10 @@ class _Attempt:
         last_user = {child: gate for gate in self.gates for child in gate.inputs}
         for done, gate in enumerate(self.gates):
             self.gates_done = done
-            functions[gate] = _apply(space, gate, [functions[child] for child in gate.inputs])
+            operands = [functions[child] for child in gate.inputs]
+            if gate.kind == "together":
+                return space.export(operands)
+            functions[gate] = _apply(space, gate, operands)
             for child in gate.inputs:
                 if last_user[child] is gate:
                     functions.pop(child, None)  # So that the manager can reuse its nodes.
@@ -111,8 +120,14 @@ class _Attempt:
 def _apply(space: Functions, gate: Formula, operands: list[Node]) -> Node:
     if gate.kind == "not":
         return ~operands[0]
-    if gate.kind == "rule":
+    if gate.kind in ("rule", "table"):
         return space.compose(gate.detail, operands)
+    if gate.kind == "closure":
+        function = operands[0]
+        for x in operands[1:]:
+            after = x if gate.detail else ~x
+            function |= after & (function & ~after).exists(x)
+        return function
     # With the deepest operand first, each step only adds nodes on top of the result so far.
     operands.sort(key=lambda operand: -(operand.node_level() or 0))
     if gate.kind == "atleast":

@@ -37,7 +37,11 @@ class Probability(NamedTuple):
 
     def value(self, point: Point) -> Complementary:
         """Return Q and h."""
-        return sweep.chances(self.structure.top.diagram, self.weights(point)[-1])[0]
+        return self.values(point)[0]
+
+    def values(self, point: Point) -> list[Complementary]:
+        """Return the chances of each root of the top."""
+        return sweep.chances(self.structure.top.diagram, self.weights(point)[-1])
 
     def weights(self, point: Point) -> list[list[Complementary]]:
         """Return, for each part, the chances of its inputs."""

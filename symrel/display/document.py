@@ -11,12 +11,12 @@ from symrel.display.grid import (
     Heading,
     Listing,
     as_mathematics,
-    key_cell,
     listing_pieces,
 )
 from symrel.display.lines import Breaker, filled, printed_width
 from symrel.display.printers import DIGITS, Latex
 from symrel.display.table import Columns, Table
+from symrel.errors import ModelError
 from symrel.names import as_count
 
 _PAGE_WIDTH = 66  # The text of a 10 pt article is 69 digits wide.
@@ -75,6 +75,8 @@ def latex(
 
 
 def _form_of(result: Any) -> Grid | Equation | Listing:
+    if result is None:
+        raise ModelError("there is no LaTeX for None")
     if hasattr(result, "_form"):
         form: Grid | Equation | Listing = result._form()
         return form
@@ -119,7 +121,7 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
         lines = [[h.symbol for h in grid.headings], *(map(printer.value, x) for _, x in grid.rows)]
         table = _booktabs([list(map(_cell, column)) for column in zip(*lines, strict=True)])
         return "\n".join([table] + [grid.note] * bool(grid.note))
-    keys = [key_cell(key, printer) for key, _ in grid.rows]
+    keys = [grid.key_latex(key, printer) for key, _ in grid.rows]
     index = [grid.corner.capitalize(), *(f"${key}$" for key in keys)]
     room = page - max(map(printed_width, [grid.corner, *keys])) - _COLUMN_GAP
     blocks: list[str | list[list[str]]] = []

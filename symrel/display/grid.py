@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex, Text
 
 Key = str | tuple[str, ...]
@@ -27,6 +28,10 @@ class Grid(NamedTuple):
     rows: Sequence[tuple[Key, Sequence[Any]]]
     note: str = ""
 
+    def key_latex(self, key: Key, printer: Latex) -> str:
+        """Write a row's key. A measure gets its symbol."""
+        return symbol_of(str(key)) if self.corner == "measure" else key_cell(key, printer)
+
 
 class Equation(NamedTuple):
     """A value, and the LaTeX of its left-hand side."""
@@ -40,6 +45,23 @@ class Listing(NamedTuple):
 
     items: Sequence[Any]
     left_out: int = 0
+
+
+class Shown:
+    """A result that shows its form in a terminal and in a notebook."""
+
+    def _form(self) -> Grid | Equation:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        form = self._form()
+        return as_text(form) if isinstance(form, Grid) else Text().value(form.value)
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _repr_latex_(self) -> str:
+        return for_notebook(self._form())
 
 
 def key_cell(key: Key, printer: Text | Latex) -> str:
@@ -79,7 +101,9 @@ def as_array(grid: Grid, printer: Latex, most_rows: int | None = None) -> str:
     header = " & ".join([rf"\text{{{grid.corner}}}", *(h.symbol for h in grid.headings)][first:])
     lines = [
         " & ".join(
-            [key_cell(key, printer), *(_tall(printer.value(value)) for value in values)][first:]
+            [grid.key_latex(key, printer), *(_tall(printer.value(value)) for value in values)][
+                first:
+            ]
         )
         for key, values in shown
     ]

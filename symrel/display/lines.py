@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import sympy
 
 from symrel.display.grid import Equation
-from symrel.display.printers import Latex
+from symrel.display.printers import Latex, Written
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _SCRIPT_SCALE = 0.85
@@ -93,6 +93,8 @@ class Breaker:
         return result
 
     def _pieces(self, value: object) -> list[str]:
+        if isinstance(value, Written):
+            return list(value.pieces)
         if isinstance(value, tuple | list) and len(value) > 1:
             items = [self.printer.value(item) for item in value]
             return [

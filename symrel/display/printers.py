@@ -1,6 +1,7 @@
 """One value as text or as LaTeX, with terms in order of degree and then of component."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +21,14 @@ DIGITS = 6
 _STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
 _MOST_SAMPLES = 4
 _MOST_TERMS_TO_SORT = 2_000
+
+
+@dataclass(frozen=True)
+class Written:
+    """A value that is written out already: as text, and as LaTeX between which lines may break."""
+
+    text: str
+    pieces: Sequence[str]
 
 
 @lru_cache(maxsize=1 << 16)
@@ -119,6 +128,8 @@ class Text(_Style, StrPrinter):  # type: ignore[misc]
 
     def value(self, value: Any) -> str:
         """Return any cell of a table."""
+        if value is None or isinstance(value, Written):
+            return value.text if value else "-"
         if isinstance(value, str):
             return value if value.isprintable() else repr(value)
         if isinstance(value, sympy.Rational) and is_too_long(value):
@@ -154,6 +165,8 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
 
     def value(self, value: Any) -> str:
         """Return any cell of a table. A string is a name."""
+        if value is None or isinstance(value, Written):
+            return " ".join(value.pieces) if value else r"\text{--}"
         if isinstance(value, str):
             return value if value.isascii() and value.isdigit() else escape(value)
         if isinstance(value, sympy.Rational) and is_too_long(value):

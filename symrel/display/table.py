@@ -13,7 +13,7 @@ import sympy
 from symrel.algebra.substitution import as_replacements, substituted
 from symrel.algebra.values import Result
 from symrel.display import plots
-from symrel.display.grid import Grid, Heading, Key, as_text, for_notebook
+from symrel.display.grid import Grid, Heading, Key, Shown, as_text
 from symrel.display.notation import symbol_of
 from symrel.errors import ModelError, UnknownName
 from symrel.names import as_count, natural_order, shown, unknown
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Self = TypeVar("Self", bound="_Shown")
 
 
-class _Shown:
+class _Shown(Shown):
     """What one column and several have in common."""
 
     def _form(self) -> Grid:
@@ -67,17 +67,8 @@ class _Shown:
         """Draw the entries as bars, or as curves if they are arrays, and return the axes."""
         return plots.plot(self._form(), ax)
 
-    def __repr__(self) -> str:
-        return as_text(self._form())
-
     def __str__(self) -> str:
         return as_text(self._form(), most_rows=None)
-
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(repr(self))
-
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._form())
 
 
 class Table(_Shown, Mapping[Any, Result]):
@@ -165,7 +156,8 @@ class Columns(_Shown, Mapping[str, Table]):
     def __init__(self, tables: Mapping[str, Table], *, note: str = "") -> None:
         self._tables = dict(tables)
         self._note = note
-        if len({frozenset(table) for table in self._tables.values()}) != 1:
+        keys = [frozenset(table) for table in self._tables.values()]
+        if not keys or not all(own <= keys[0] for own in keys):
             raise ModelError("tables shown side by side must have the same keys")
 
     @classmethod
@@ -197,7 +189,7 @@ class Columns(_Shown, Mapping[str, Table]):
             table._heading if table._heading.title == title else Heading(title, symbol_of(title))
             for title, table in self._tables.items()
         ]
-        rows = [(key, [table[key] for table in tables]) for key in tables[0]]
+        rows = [(key, [table._entries.get(key) for table in tables]) for key in tables[0]]
         return Grid(tables[0]._index, headings, rows, self._note)
 
     def _mapped(self, function: Callable[[Result], Result]) -> Columns:
@@ -206,8 +198,11 @@ class Columns(_Shown, Mapping[str, Table]):
 
     def ranked(self, by: str | None = None) -> Columns:
         """Order the rows by one column, the first by default, with its largest entry first."""
-        keys = list(self[next(iter(self)) if by is None else by].ranked())
-        tables = {title: t._with({key: t[key] for key in keys}) for title, t in self.items()}
+        first = next(iter(self))
+        keys = dict.fromkeys([*self[first if by is None else by].ranked(), *self[first]])
+        tables = {
+            title: t._with({key: t[key] for key in keys if key in t}) for title, t in self.items()
+        }
         return Columns(tables, note=self._note)
 
     def to_pandas(self) -> Any:

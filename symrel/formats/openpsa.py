@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from symrel.algebra.values import Value, as_value
+from symrel.algebra.values import Value, as_value, check_probability
 from symrel.errors import ModelError
 from symrel.formats.xml_tree import Element, parse
 from symrel.logic import formula
 from symrel.logic.formula import Formula
 from symrel.logic.gates import connective, link
 from symrel.model.core import Core
-from symrel.model.data import check_probability
 from symrel.model.system import System
 from symrel.names import listing, natural_order, unknown
 

@@ -6,7 +6,20 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-Kind = Literal["variable", "constant", "not", "and", "or", "xor", "atleast", "named", "rule"]
+Kind = Literal[
+    "variable",
+    "constant",
+    "not",
+    "and",
+    "or",
+    "xor",
+    "atleast",
+    "named",
+    "rule",
+    "table",
+    "closure",
+    "together",
+]
 T = TypeVar("T")
 
 
@@ -16,7 +29,8 @@ class Formula:
 
     ``detail`` is the name of a variable or of a named gate, the truth of a constant, the k
     of "atleast", or the function of a "rule": any monotone function of the inputs that is
-    held by other means, and that has a ``dual`` method.
+    held by other means, and that has a ``dual`` method. A "table" is such a function that need
+    not be monotone. A "closure" or a "together" exists only on its way into a diagram.
     """
 
     kind: Kind
@@ -77,6 +91,14 @@ def at_least(k: int, inputs: Iterable[Formula]) -> Formula:
     return Formula("atleast", tuple(inputs), k)
 
 
+def closure(formula: Formula, names: Iterable[str], upward: bool) -> Formula:
+    """Return the states that turning some of the named variables true reaches from a formula's.
+
+    Downward, they are reached by turning some false.
+    """
+    return Formula("closure", (formula, *map(variable, sorted(names))), upward)
+
+
 def postorder(
     root: Formula, inputs_of: Callable[[Formula], Iterable[Formula]] = lambda node: node.inputs
 ) -> Iterator[Formula]:
@@ -125,7 +147,7 @@ def _dual_gate(node: Formula, inputs: list[Formula]) -> Formula:
             return odd_of(inputs) if len(inputs) % 2 else negation(odd_of(inputs))
         case "atleast":
             return at_least(len(inputs) - node.detail + 1, inputs)
-        case "rule":
-            return Formula("rule", tuple(inputs), node.detail.dual())
+        case "rule" | "table":
+            return Formula(node.kind, tuple(inputs), node.detail.dual())
         case _:
             return node.with_inputs(inputs)

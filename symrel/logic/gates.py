@@ -86,3 +86,8 @@ def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula
         return node.with_inputs(inputs)
 
     return fold(formula, replaced)
+
+
+def forced(formula: Formula, names: Iterable[str], truth: bool) -> Formula:
+    """Give some variables a value."""
+    return substitute(formula, dict.fromkeys(names, constant(truth)))

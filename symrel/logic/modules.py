@@ -12,6 +12,7 @@ from typing import NamedTuple
 from symrel.logic.formula import Formula, fold, postorder
 
 _JUNCTIONS = ("and", "or")
+_NOT_MONOTONE = ("not", "xor", "table", "closure", "together")
 _ROUNDS = 4  # Merging twins can make new twins; later rounds rarely find any.
 
 
@@ -136,7 +137,7 @@ class _Visits:
             self.reach[node] = _Span(first, max(last, last_met[node]))
             for child in node.inputs:
                 self.parents[child].append(node)
-            if node.kind not in ("not", "xor") and self.monotone.issuperset(node.inputs):
+            if node.kind not in _NOT_MONOTONE and self.monotone.issuperset(node.inputs):
                 self.monotone.add(node)
                 if (first, last) == inside:
                     self.independent.add(node)

@@ -58,6 +58,12 @@ def parse(text: str) -> Formula:
     return _Parser(text).parse()
 
 
+def quoted(name: str) -> str:
+    """Write a name so that ``parse`` reads it back."""
+    is_word = re.fullmatch(r"\w+(\.\w+)*", name) and name.lower() not in _KEYWORDS
+    return name if is_word else "'" + name.replace("'", "''") + "'"
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text

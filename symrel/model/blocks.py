@@ -107,4 +107,9 @@ def _block(
     inputs = [x._core.failure if isinstance(x, System) else variable(as_name(x)) for x in parts]
     unmentioned = (name for system in systems for name in system._core.unmentioned)
     core = Core(failure(inputs), unmentioned)
-    return System(core, logic, Data.merged(system._data for system in systems))
+    data = Data.merged(system._data for system in systems)
+    if any(name in core.components for group in data.common_causes for name in group.members):
+        raise ModelError(
+            "apply .with_common_cause() to the whole system if parts share its members"
+        )
+    return System(core, logic, data)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from symrel.diagram import derived, polarity
@@ -10,17 +10,36 @@ from symrel.diagram.build import as_formula, build
 from symrel.diagram.implicants import Primes
 from symrel.diagram.sets import Sets
 from symrel.diagram.structure import Structure
-from symrel.logic.formula import Formula, dual, variables
+from symrel.logic.formula import Formula, dual, postorder, variables
+from symrel.logic.gates import substitute
 from symrel.names import natural_order
 
 
 class Core:
     """A formula that is true when the system is failed, of variables true for failed components."""
 
-    def __init__(self, failure: Formula, unmentioned: Iterable[str] = ()) -> None:
-        """``unmentioned`` names components that the formula may lack."""
+    def __init__(
+        self, failure: Formula, unmentioned: Iterable[str] = (), spare: Iterable[Formula] = ()
+    ) -> None:
+        """``unmentioned`` names components, and ``spare`` gates, that the formula may lack."""
         self.failure = failure
         self.unmentioned = frozenset(unmentioned)
+        self._roots = Formula("together", (failure, *spare))
+
+    @cached_property
+    def gates(self) -> dict[str, list[Formula]]:
+        """The named gates. Parts of a system may each have one of the same name."""
+        gates: dict[str, list[Formula]] = {}
+        for node in postorder(self._roots):
+            if node.kind == "named":
+                gates.setdefault(node.detail, []).append(node)
+        return gates
+
+    def substituted(self, gates: Mapping[str, Formula]) -> Core:
+        """Return the function with gates in the place of some components."""
+        failure, *spare = substitute(self._roots, gates).inputs
+        new = (name for gate in gates.values() for name in variables(gate))
+        return Core(failure, self.unmentioned.difference(gates).union(new), spare)
 
     @cached_property
     def components(self) -> tuple[str, ...]:

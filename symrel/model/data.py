@@ -10,20 +10,23 @@ import numpy as np
 import sympy
 
 from symrel import symbols
+from symrel.algebra.functions import apply
 from symrel.algebra.substitution import at_value
 from symrel.algebra.values import (
     Complementary,
     Value,
     as_exact,
     as_value,
+    check_probability,
     first_outside,
     with_complement,
 )
 from symrel.display.printers import Text
 from symrel.errors import ModelError
+from symrel.model.common_cause import CommonCause
 from symrel.model.laws.base import Law
 from symrel.model.laws.survival import is_random_variable, law_of
-from symrel.names import shown, unknown
+from symrel.names import natural_order, shown, unknown
 
 
 class Stated(NamedTuple):
@@ -35,9 +38,12 @@ class Stated(NamedTuple):
 
 @dataclass(frozen=True)
 class Data:
-    """The data of the components that have any."""
+    """The data of the components that have any.
 
-    known: Mapping[str, Stated | Law] = field(default_factory=dict)
+    The datum of a common-cause event is its group, whose members are known by their own names.
+    """
+
+    known: Mapping[str, Stated | Law | CommonCause] = field(default_factory=dict)
     t: Value | None = None
     exact: bool = False
 
@@ -45,6 +51,37 @@ class Data:
     def time(self) -> Value:
         """The time given, or else its symbol."""
         return symbols.t if self.t is None else self.t
+
+    @property
+    def common_causes(self) -> list[CommonCause]:
+        """The common-cause groups."""
+        return list(dict.fromkeys(x for x in self.known.values() if isinstance(x, CommonCause)))
+
+    def owners(self, components: Sequence[str]) -> Sequence[str]:
+        """Return the names that take data: the members of a common-cause group, not its events."""
+        if not (groups := self.common_causes):
+            return components
+        events = {name for group in groups for name in group.events}
+        return natural_order({*components, *(x for g in groups for x in g.members)} - events)
+
+    def lacking(self, components: Iterable[str]) -> list[str]:
+        """Return the names that have no data."""
+        return [name for name in self.owners(list(components)) if name not in self.known]
+
+    def with_group(self, group: CommonCause) -> Data:
+        """Return a copy with a common-cause group."""
+        self.shared_datum(group)
+        return replace(self, known={**self.known, **dict.fromkeys(group.events, group)})
+
+    def shared_datum(self, group: CommonCause) -> Any:
+        """Return what is known of a group's members, which must be the same for all."""
+        first, *others = group.members
+        for name in others:
+            if not same_datum(self.known.get(first), self.known.get(name)):
+                raise ModelError(
+                    f"{first!r} and {name!r} share a common cause, so they need the same data"
+                )
+        return self.known.get(first)
 
     def updated(
         self,
@@ -58,7 +95,7 @@ class Data:
         new: dict[str, Stated | Law] = {}
         source: dict[str, str] = {}
         for keyword, argument in given.items():
-            for name, item in per_component(argument, components, keyword).items():
+            for name, item in per_component(argument, self.owners(components), keyword).items():
                 if name in new:
                     raise ModelError(f"{name!r} is given both {source[name]}= and {keyword}=")
                 source[name] = keyword
@@ -72,7 +109,7 @@ class Data:
     @classmethod
     def merged(cls, parts: Iterable[Data]) -> Data:
         """Return the data of several systems together. They must not disagree."""
-        known: dict[str, Stated | Law] = {}
+        known: dict[str, Stated | Law | CommonCause] = {}
         whole = cls(known)
         for part in parts:
             for name, datum in part.known.items():
@@ -89,7 +126,9 @@ class Data:
         shared: dict[Any, Complementary] = {}
         point = {}
         for name in components:
-            if (datum := self.known.get(name)) is not None:
+            if isinstance(datum := self.known.get(name), CommonCause):
+                point[name] = self._common_cause(name, datum, logic)
+            elif datum is not None:
                 if id(datum) not in shared:
                     shared[id(datum)] = self._chances(name, datum)
                 point[name] = shared[id(datum)]
@@ -98,6 +137,15 @@ class Data:
             else:
                 point[name] = Complementary(1 - symbols.p(name), symbols.p(name))
         return point
+
+    def _common_cause(self, event: str, group: CommonCause, logic: str) -> Complementary:
+        self.shared_datum(group)
+        (total,) = self.point(group.members[:1], logic).values()
+        values = [group.share(event, self.exact), *total]
+        return Complementary(
+            apply(lambda _, share, q, p: share * q, values, self.exact),
+            apply(lambda _, share, q, p: p + (1 - share) * q, values, self.exact),
+        )
 
     def _chances(self, name: str, datum: Stated | Law) -> Complementary:
         if isinstance(datum, Law):
@@ -129,13 +177,6 @@ def as_time(t: Any) -> Value:
     if (negative := first_outside(time, 0)) is not None:
         raise ModelError(f"t must be zero or more, not {Text().value(negative)}")
     return time
-
-
-def check_probability(value: Value, what: str) -> None:
-    """Refuse a value that is known to lie outside [0, 1]."""
-    if (outlier := first_outside(value, 0, 1)) is not None:
-        text = repr(float(outlier)) if isinstance(outlier, float) else Text().value(outlier)
-        raise ModelError(f"{what} must lie in [0, 1], but is {text}")
 
 
 def _stated(stem: str, given: Any, name: str, is_probability: bool) -> Stated:

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import copy
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import sympy
 
+from symrel.algebra.values import Result
 from symrel.display.grid import Equation, for_notebook
 from symrel.display.printers import Text
 from symrel.errors import ModelError
+from symrel.model.calculation import Calculation
 from symrel.model.data import Data, per_component
 from symrel.model.expression import Expression
 from symrel.model.system import System
 from symrel.names import shown
+
+Self = TypeVar("Self", bound="Multilinear")
 
 
 class Multilinear:
@@ -58,7 +62,7 @@ class Multilinear:
     def _core(self) -> NoReturn:
         raise ModelError("this measure needs a System; a Multilinear has no structure function")
 
-    def given(self, *, p: Any = None, q: Any = None, exact: bool | None = None) -> Multilinear:
+    def given(self: Self, *, p: Any = None, q: Any = None, exact: bool | None = None) -> Self:
         """Return a copy with values for the variables, stated as for ``System.given``."""
         for name in per_component(p, self.components, "p"):
             if name in self._function.plain:
@@ -66,6 +70,11 @@ class Multilinear:
         valued = copy.copy(self)
         valued._data = self._data.updated(self.components, {"p": p, "q": q}, None, exact, False)
         return valued
+
+    def value(self) -> Result:
+        """Return G at the values given."""
+        side = self._function.is_success
+        return Calculation(self).run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
 
     def _form(self) -> Equation:
         return Equation("G", self._expr)

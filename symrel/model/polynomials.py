@@ -24,7 +24,7 @@ def probability(model: Model, logic: str, form: str, separate: bool) -> Result:
     """Return Q in q for failure logic, and h in p for success logic."""
     check_choice(form, ("expanded", "factored", "disjoint"), "form")
     calculation = Calculation(model, logic)
-    has_unknowns = len(model._data.known) < len(model.components)
+    has_unknowns = any(name not in model._data.known for name in model.components)
     is_apart = separate and has_unknowns and not model._core.is_monotone
     if form != "expanded" and any(_is_symbolic(q) for q, _ in calculation.point.values()):
         return _unexpanded(calculation, form, is_apart)

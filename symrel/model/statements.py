@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symrel.errors import ModelError
-from symrel.logic.formula import Formula, all_of, any_of, dual, variable
+from symrel.logic.formula import Formula, all_of, any_of, dual, postorder, variable, variables
 from symrel.logic.gates import as_formula, link, substitute
 from symrel.model.core import Core
 from symrel.model.system import System
@@ -28,7 +28,8 @@ def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     >>> tree.components
     ('A', 'B', 'C', 'power')
     """
-    return System(Core(_linked(formula, gates)), "failure")
+    top, *spare = _linked(formula, gates).inputs
+    return System(Core(top, spare=spare), "failure")
 
 
 def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
@@ -41,10 +42,12 @@ def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     >>> sr.works_when("A and (B or 'pump 2')").minimal_cuts()
     {{A}, {B, pump 2}}
     """
-    return System(Core(dual(_linked(formula, gates))), "success")
+    top, *spare = dual(_linked(formula, gates)).inputs
+    return System(Core(top, spare=spare), "success")
 
 
 def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
+    """Return the formula together with the gates that are over its components alone."""
     if gates is not None and not isinstance(gates, Mapping):
         raise ModelError(f"gates must map names to formulas, not be {shown(gates)}")
     parsed: dict[str, Formula] = {}
@@ -55,7 +58,11 @@ def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
             parsed[name] = as_formula(statement)
         except ModelError as error:
             raise ModelError(f"in the gate {name!r}: {error}") from None
-    return substitute(as_formula(formula), link(parsed))
+    linked = link(parsed)
+    top = substitute(as_formula(formula), linked)
+    used, components = set(postorder(top)), variables(top)
+    spare = [gate for gate in linked.values() if gate not in used and variables(gate) <= components]
+    return Formula("together", (top, *spare))
 
 
 def from_cuts(sets: Iterable[Iterable[Name]]) -> System:

@@ -24,20 +24,21 @@ from symrel.algebra.values import (
     as_result,
     as_sympy,
     as_value,
+    check_probability,
     has_symbols,
 )
 from symrel.diagram.probability import Gradient, Point
-from symrel.display.grid import MOST_ROWS, Grid, Heading, as_text, for_notebook
+from symrel.display.grid import MOST_ROWS, Grid, Heading, Shown
 from symrel.display.printers import Latex
 from symrel.errors import ModelError, UnknownName
 from symrel.model.calculation import Calculation
-from symrel.model.data import Data, check_probability
+from symrel.model.data import Data
 from symrel.names import as_count, by_name, check_choice, shown
 
 Counts = tuple[int, ...]
 
 
-class SurvivalSignature(Mapping[Counts, sympy.Expr]):
+class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
     r"""The probability :math:`\Phi(l_1, \dots, l_K)` of working when :math:`l_k` of type k do.
 
     ``survival_signature`` computes one; this class also takes one from a paper. It stands for a
@@ -178,15 +179,6 @@ class SurvivalSignature(Mapping[Counts, sympy.Expr]):
             [((), [*counts, as_sympy(chance)]) for counts, chance in rows if chance or not is_long],
             "The rows that are 0 are left out." if is_long else "",
         )
-
-    def __repr__(self) -> str:
-        return as_text(self._form())
-
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(repr(self))
-
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._form())
 
 
 def _as_counts(key: object) -> Counts:

@@ -9,11 +9,14 @@ from symrel.algebra.values import Result
 from symrel.diagram import decomposition, polarity
 from symrel.display.grid import Equation
 from symrel.errors import ModelError
+from symrel.model.common_cause import CommonCause
 from symrel.model.core import Core
 from symrel.model.data import Data
+from symrel.model.events import Event, failure_formula
 from symrel.model.family import Family
 from symrel.model.polynomials import probability
-from symrel.names import check_choice, listing, natural_key, shown
+from symrel.model.types import as_group
+from symrel.names import check_choice, listing, natural_key, natural_order, shown
 
 LOGICS = ("success", "failure")
 
@@ -94,6 +97,62 @@ class System:
         q_A + q_B*q_C
         """
         return replace(self, _is_rare=True)
+
+    def with_common_cause(
+        self, members: Any, *, beta: Any = None, mgl: Any = None, alpha: Any = None, phi: Any = None
+    ) -> System:
+        """Return the system in which a group of like components can fail from common causes.
+
+        Each member becomes a gate over independent events, one for each subset that holds it:
+        ``[A]``, ``[A, B]`` and so on. The members keep their names in ``given``, where they all
+        take the same total probability; without one, it is the symbol of the first.
+
+        Parameters
+        ----------
+        beta
+            The share of a member's failures that fail the whole group.
+        mgl
+            The multiple Greek letters β, γ, ....
+        alpha, phi
+            The factors for subsets of one, two, ... members.
+
+        Examples
+        --------
+        >>> pumps = sr.parallel("A", "B").with_common_cause(["A", "B"], beta="0.1")
+        >>> pumps.components
+        ('[A, B]', '[A]', '[B]')
+        >>> pumps.given(q="0.1").unreliability()
+        18019/1000000
+        """
+        names = as_group(members, self._data.owners(self.components), "a common-cause group")
+        group = CommonCause.of(names, {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi})
+        for name in set(names).difference(self.components):
+            raise ModelError(f"{name!r} is in a common-cause group already")
+        for name in set(group.events).intersection(self.components):
+            raise ModelError(f"{name!r} names both a component and a common-cause event")
+        core = self._core.substituted(group.gates())
+        return replace(self, _core=core, _data=self._data.with_group(group))
+
+    @property
+    def gates(self) -> tuple[str, ...]:
+        """The names of the gates, in natural order."""
+        return natural_order(self._core.gates)
+
+    @property
+    def failure(self) -> Event:
+        """The event that the system is failed."""
+        return Event(self, self._core.failure)
+
+    def event(self, formula: Any) -> Event:
+        """Return the event of a formula, in which a component or a gate means "is failed".
+
+        Examples
+        --------
+        >>> valves = sr.k_of_n(3, "A", "B", "C", "D").given(q="1/2")
+        >>> (valves.failure & valves.event("atleast(2, A, B, C)")).probability()
+        1/2
+        """
+        return Event(self, failure_formula(self, formula))
 
     def reliability(self, form: str = "expanded", separate: bool = True) -> Result:
         """Return h, the probability that the system works, in p.
@@ -212,13 +271,13 @@ class System:
         return f"<{'; '.join(facts)}>"
 
 
-def require_monotone(system: System, what: str) -> None:
+def require_monotone(system: System, what: str, noun: str = "system") -> None:
     """Refuse a system that some failure can repair, and name such a component."""
     if not system.is_monotone:
         name = polarity.negated_component(system._core.structure)
         raise ModelError(
-            f"{what} needs a coherent system, but {name!r} is negated: its failure can repair "
-            "the system; see .coherent_envelope()"
+            f"{what} needs a coherent {noun}, but {name!r} is negated: its failure can repair "
+            f"the {noun}"
         )
 
 

@@ -17,6 +17,7 @@ from symrel.algebra.values import Number, Result, Value, common_shape
 from symrel.diagram.probability import Point, Unreliability
 from symrel.errors import ModelError
 from symrel.model.calculation import Calculation
+from symrel.model.common_cause import CommonCause
 from symrel.model.data import Data
 from symrel.model.laws.base import Law
 from symrel.model.laws.parametric import Exponential
@@ -64,6 +65,11 @@ class Aging:
         laws = {}
         for name in model.components:
             law = model._data.known.get(name)
+            if isinstance(law, CommonCause):
+                raise ModelError(
+                    f"{measure} needs lifetimes, and the common-cause event {name!r} has only a "
+                    "share of a probability; give the common cause a component of its own"
+                )
             if name in idle:
                 law = (
                     law

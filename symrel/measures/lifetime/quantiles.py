@@ -9,13 +9,21 @@ import sympy
 
 from symrel.algebra.closed_form import NoClosedForm, raised
 from symrel.algebra.substitution import rounded
-from symrel.algebra.values import Result, Value, as_exact, as_mpf, as_sympy, as_value, has_symbols
+from symrel.algebra.values import (
+    Result,
+    Value,
+    as_exact,
+    as_mpf,
+    as_sympy,
+    as_value,
+    check_probability,
+    has_symbols,
+)
 from symrel.errors import ModelError, TooLarge
 from symrel.measures.lifetime.aging import Aging, Model
 from symrel.measures.lifetime.integrals import Expansion, precision_of
 from symrel.measures.lifetime.numeric import LOG_RANGE, in_floats
 from symrel.model.calculation import Calculation
-from symrel.model.data import check_probability
 
 _HIGHEST_DEGREE = 24
 _POINTS_A_ROUND = 17

@@ -1,0 +1,133 @@
+"""Critical states: those in which a component, or a gate, decides the state of the system."""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from symrel.diagram.build import as_formula, build
+from symrel.display.grid import Grid, Heading, Shown
+from symrel.errors import UnknownName
+from symrel.logic.formula import Formula, all_of, closure, negation, odd_of, variable, variables
+from symrel.logic.gates import forced
+from symrel.model.core import Core
+from symrel.model.events import Event, failure_formula
+from symrel.model.system import System, as_system, require_monotone
+from symrel.model.types import as_group
+from symrel.names import Name, check_choice, shown
+
+STATES = ("failed", "working")
+
+
+def critical_states(
+    system: System, gate: Any, state: str = "failed", definition: str = "forall"
+) -> Event:
+    r"""Return the states of the system s in which the gate c is critical.
+
+    With :math:`\pi{\downarrow}` for the state π with all the gate's components repaired:
+
+    .. math::
+        \mathrm{crit}_{f,BE} = \{\pi \in s : \pi{\downarrow} \notin s\}, \qquad
+        \mathrm{crit}_{f,\exists} = \mathrm{crit}_{f,BE} \cap c, \\
+        \mathrm{crit}_{f,\forall} = \{\pi \in s \cap c :
+            \forall \sigma \sqsubseteq \pi, \ \sigma \notin c \Rightarrow \sigma \notin s\}
+
+    The critical working states are the mirror images, with failures for repairs.
+
+    Parameters
+    ----------
+    gate
+        The name of a gate or of a component, or a failure formula. For anything but one
+        component, the system and the gate must be coherent.
+    state
+        "failed" or "working": the state of the system.
+    definition
+        "extreme" (BE), "exists" or "forall".
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 4.3.
+
+    Examples
+    --------
+    >>> sr.critical_states(sr.fails_when("A & B & C | A & D"), "A & B")
+    A & B & C & ~D
+    """
+    check_choice(state, STATES, "state")
+    check_choice(definition, ("extreme", "exists", "forall"), "definition")
+    c = failure_formula(as_system(system), gate)
+    if c.kind != "variable":
+        require_coherent(system, c, definition)
+    formula = critical_formula(system._core.failure, c, state == "failed", definition)
+    return Event(system, as_formula(build(formula)))
+
+
+def require_coherent(system: System, gate: Formula, definition: str) -> None:
+    """Refuse a system or a gate with a negated component."""
+    require_monotone(system, f"the definition {definition!r}")
+    require_monotone(System(Core(gate), "failure"), f"the definition {definition!r}", "gate")
+
+
+def critical_formula(s: Formula, c: Formula, is_failed: bool, definition: str) -> Formula:
+    """Return the formula of the critical states."""
+    names = variables(c)
+
+    def now(formula: Formula) -> Formula:
+        return formula if is_failed else negation(formula)
+
+    if definition == "forall":
+        # These states have a neighbour in which the gate has changed and the system has not.
+        unmoved = closure(all_of([now(s), negation(now(c))]), names, upward=is_failed)
+        return all_of([now(s), now(c), negation(unmoved)])
+    moved = negation(now(forced(s, names, not is_failed)))
+    return all_of([now(s), moved, *[now(c)] * (definition == "exists")])
+
+
+def zones(system: System, component: Name) -> Mapping[tuple[str, str, bool], Event]:
+    r"""Return the eight sets into which a component splits the states of any system.
+
+    The keys are (state of the system, state of the component, is critical). For a literal L:
+
+    .. math:: \mathrm{crit}(s, L) = \{L \cdot \pi \in s : \bar L \cdot \pi \notin s\}
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 2.3 and Figure 1.
+
+    Examples
+    --------
+    >>> sr.zones(sr.fails_when("atleast(2, A, B, C)"), "A")["failed", "failed", True]
+    A & B & ~C | A & ~B & C
+    """
+    (name,) = as_group([component], as_system(system).components)
+    s = system._core.failure
+    choices = s, variable(name), odd_of(forced(s, [name], truth) for truth in (True, False))
+    formulas = map(all_of, product(*((x, negation(x)) for x in choices)))
+    keys = product(STATES, STATES, (True, False))
+    return _Zones({key: Event(system, x) for key, x in zip(keys, formulas, strict=True)})
+
+
+class _Zones(Shown, Mapping[tuple[str, str, bool], Event]):
+    def __init__(self, events: dict[tuple[str, str, bool], Event]) -> None:
+        self._events = events
+
+    def __getitem__(self, key: tuple[str, str, bool]) -> Event:
+        if key not in self._events:
+            raise UnknownName(f"a zone is like ('failed', 'working', True), not {shown(key)}")
+        return self._events[key]
+
+    def __iter__(self) -> Iterator[tuple[str, str, bool]]:
+        return iter(self._events)
+
+    def __len__(self) -> int:
+        return len(self._events)
+
+    def _form(self) -> Grid:
+        titles = ("system", "component", "critical", "states")
+        return Grid(
+            "",
+            [Heading(title, rf"\text{{{title}}}") for title in titles],
+            [
+                ((), [s, c, "yes" if x else "no", event._written()])
+                for (s, c, x), event in self.items()
+            ],
+        )

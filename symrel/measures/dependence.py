@@ -1,0 +1,133 @@
+"""The reliability function of dependent components, in conditional probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.functions import combine, sum_of
+from symrel.algebra.values import Value, as_exact, as_value, check_probability, has_symbols
+from symrel.display.printers import Text
+from symrel.errors import ModelError
+from symrel.logic.parser import quoted
+from symrel.model.multilinear import Multilinear
+from symrel.model.system import System, as_system
+from symrel.model.types import as_group
+from symrel.names import as_items, shown
+
+Conditions = tuple[tuple[str, bool], ...]
+"""Components, and whether each is failed."""
+
+_SLACK = 1e-9
+
+
+def conditional_form(system: System, order: Any = None) -> ConditionalForm:
+    r"""Return Q, or h in success logic, without assuming that the components are independent.
+
+    Each term of the inclusion-exclusion sum over the prime implicants becomes a chain:
+
+    .. math:: P(A \cap B \cap \bar C) = q_A \, q_{B|A} \, p_{C|A,B}
+
+    The variables have the names "A", "B|A" and "C|A,B". A condition reads as in the system's own
+    formula: A is failed in failure logic and works in success logic, and ~A is the opposite.
+    ``order`` lists the components to condition on first. The system's data are not used.
+
+    References
+    ----------
+    Borgonovo (2010), Theorem 1.
+
+    Examples
+    --------
+    >>> form = sr.conditional_form(sr.fails_when("A | B"))
+    >>> form.expr
+    -q_A*q_{B|A} + q_A + q_B
+    >>> form.given(joint={(): "0.8", "A": "0.05", "B": "0.05", ("A", "B"): "0.1"}).value()
+    1/5
+    """
+    names = as_system(system).components
+    first = [as_group([name], names)[0] for name in as_items(order or [], "order")]
+    place = {name: n for n, name in enumerate(dict.fromkeys([*first, *names]))}
+    variables: dict[str, tuple[str, Conditions]] = {}
+    terms = []
+    for term in sympy.Add.make_args(system.symbolic()._form().value):
+        coefficient, product = term.as_coeff_Mul()
+        literals = filter(None, map(symbols.as_literal, sympy.Mul.make_args(product)))
+        before: Conditions = ()
+        for stem, name in sorted(literals, key=lambda literal: place[literal.name]):
+            label = _label(name, before, system.logic)
+            if variables.setdefault(label, (name, before)) != (name, before):
+                raise ModelError(f"{label!r} names both a component and a conditional event")
+            coefficient *= symbols.subscripted(stem, label)
+            before += ((name, stem == "q"),)
+        terms.append(coefficient)
+    return ConditionalForm(sympy.Add(*terms), system, variables)
+
+
+def _label(name: str, conditions: Conditions, logic: str) -> str:
+    words = ["~" * (is_failed != (logic == "failure")) + quoted(x) for x, is_failed in conditions]
+    return f"{quoted(name)}|{','.join(words)}" if words else name
+
+
+class ConditionalForm(Multilinear):
+    """What ``conditional_form`` returns: a ``Multilinear`` that takes a joint distribution."""
+
+    def __init__(
+        self, expr: sympy.Expr, system: System, variables: Mapping[str, tuple[str, Conditions]]
+    ) -> None:
+        super().__init__(expr)
+        self._function.is_success = system.logic == "success"
+        self._names = system.components
+        self._variables = variables
+
+    def given(
+        self, *, p: Any = None, q: Any = None, exact: bool | None = None, joint: Any = None
+    ) -> ConditionalForm:
+        """Return a copy with values, for single variables or from a joint distribution.
+
+        ``joint`` maps each state, as the tuple or frozenset of its failed components, to its
+        probability; states left out have none. Given what cannot happen, nothing fails.
+        """
+        valued = self
+        if joint is not None:
+            is_exact = self._data.exact if exact is None else exact
+            states = self._states(joint, is_exact)
+            chances = {k: _conditional(states, *x) for k, x in self._variables.items()}
+            valued = Multilinear.given(self, q=chances)
+        valued = Multilinear.given(valued, p=p, q=q, exact=exact)
+        for name, datum in valued._data.known.items():
+            check_probability(getattr(datum, "value", 0), f"the probability of {name!r}")
+        return valued
+
+    def _states(self, joint: Any, exact: bool) -> dict[frozenset[str], Value]:
+        if not hasattr(joint, "items"):
+            raise ModelError(f"joint must map states to probabilities, not be {shown(joint)}")
+        states: dict[frozenset[str], Value] = {}
+        for key, given in joint.items():
+            state = frozenset(() if key in ((), frozenset()) else as_group(key, self._names))
+            if state in states:
+                raise ModelError(f"joint gives the state {shown(key)} twice")
+            value = as_value(given, what := f"the probability of the state {shown(key)}")
+            check_probability(value, what)
+            states[state] = as_exact(value) if exact else value
+        total = sum_of(list(states.values()))
+        total = sympy.expand(total) if isinstance(total, sympy.Expr) else total
+        slack = 0 if isinstance(total, sympy.Rational) else _SLACK
+        if not has_symbols(total) and np.any(abs(total - 1) > slack):
+            raise ModelError(f"the joint probabilities add up to {Text().value(total)}, not 1")
+        return states
+
+
+def _conditional(
+    states: Mapping[frozenset[str], Value], name: str, conditions: Conditions
+) -> Value:
+    meeting = [x for x in states if all((i in x) == is_failed for i, is_failed in conditions)]
+    failed, working = (
+        sum_of([states[x] for x in meeting if (name in x) == truth]) for truth in (True, False)
+    )
+    if isinstance(failed, sympy.Expr) and has_symbols(failed):
+        return sympy.cancel(failed / (failed + working))
+    return combine(lambda f, x, y: f.if_positive(x, lambda x: x / (x + y)), failed, working)

@@ -1,0 +1,179 @@
+"""The importance of gates and of groups of components."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from symrel.algebra.domains import Ratio
+from symrel.algebra.series import net, net_sum
+from symrel.algebra.values import Complementary, Number
+from symrel.diagram.probability import Point, Unreliability, rise
+from symrel.display.table import Columns, Table
+from symrel.errors import ModelError
+from symrel.logic.formula import Formula, all_of, negation, variables
+from symrel.logic.gates import forced
+from symrel.measures.critical import critical_formula, require_coherent
+from symrel.model.calculation import Calculation
+from symrel.model.events import at_chances, failure_formula
+from symrel.model.system import System, as_system
+from symrel.model.types import as_group
+from symrel.names import check_choice
+
+_DEFINITIONS = ("conditional", "extreme", "exists", "forall")
+
+
+def gate_importance(system: System, gate: Any = None, definition: str | None = None) -> Any:
+    r"""Return the importance of a gate c, a module or not, for the system s.
+
+    ===========  ==========================================  =====================================
+    definition   Birnbaum                                    criticality
+    ===========  ==========================================  =====================================
+    conditional  :math:`P(s \mid c) - P(s \mid \bar c)`      :math:`B \, P(c) / P(s)`
+    the others   :math:`P(crit_f) + P(crit_w)`               :math:`P(crit_f) / P(s)`
+    ===========  ==========================================  =====================================
+
+    See ``critical_states``. The diagnostic importance is :math:`P(c \mid s)` in all. RAW and RRW
+    condition on the gate in "conditional", and on all its components in "extreme"; "exists" and
+    "forall" have none. Only "conditional" takes a non-coherent system or gate.
+
+    Parameters
+    ----------
+    gate
+        A gate's name or a failure formula. Without it, the table has a row for each gate.
+    definition
+        "conditional", "extreme", "exists" or "forall". Without it, there is a column for each.
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), sections 4.1 to 4.3, whose RRW is the reciprocal.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("A & B & C | A & D").given(q=["0.1", "0.2", "0.3", "0.4"])
+    >>> sr.gate_importance(tree, "A & B")
+    measure                 conditional  extreme   exists   forall
+    birnbaum                1341/2450    29/50     137/250  27/50
+    criticality             1341/5341    1         29/109   9/109
+    diagnostic              29/109       29/109    29/109   29/109
+    risk_achievement_worth  1450/109     1450/109  -        -
+    risk_reduction_worth    5341/4000    oo        -        -
+    """
+    if as_system(system)._is_rare:
+        raise ModelError("gate importance has no rare-event form; see group_importance()")
+    if definition is not None:
+        check_choice(definition, _DEFINITIONS, "definition")
+    if gate is not None:
+        tables = _of_gate(system, gate, _DEFINITIONS if definition is None else [definition])
+        return Columns(tables) if definition is None else tables[definition]
+    if definition is None:
+        raise ModelError(
+            "give a gate to compare the definitions, or a definition to list the gates"
+        )
+    if not system.gates:
+        raise ModelError("the system has no named gates; give a failure formula as the gate")
+    rows = {name: _of_gate(system, name, [definition])[definition] for name in system.gates}
+    return Columns({
+        title: Table({name: row[title] for name, row in rows.items()}, title, index="gate")
+        for title in rows[system.gates[0]]
+    })  # fmt: skip
+
+
+def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str, Table]:
+    s, c = system._core.failure, failure_formula(system, gate)
+    events: dict[Any, Formula] = {"s": s, "c": c, "both": all_of([s, c])}
+    for definition in definitions:
+        if definition == "conditional":
+            events["s only"] = all_of([s, negation(c)])
+            continue
+        require_coherent(system, c, definition)
+        for is_failed in (True, False):
+            events[definition, is_failed] = critical_formula(s, c, is_failed, definition)
+            if definition == "extreme":
+                events[is_failed] = forced(s, variables(c), is_failed)
+
+    def cells(chances: list[Complementary]) -> dict[tuple[str, str], Number]:
+        P = dict(zip(events, chances, strict=True))
+        return {
+            (definition, title): value
+            for definition in definitions
+            for title, value in _measures(P, definition).items()
+        }
+
+    results = at_chances(system, events.values(), cells, 2 if "conditional" in definitions else 1)
+    return {
+        definition: Table(
+            {title: x for (own, title), x in results.items() if own == definition},
+            definition,
+            index="measure",
+        )
+        for definition in definitions
+    }
+
+
+def _measures(P: dict[Any, Complementary], definition: str) -> dict[str, Number]:
+    Q, both, (gate_failed, gate_works) = P["s"].first, P["both"].first, P["c"]
+    if definition == "conditional":
+        alone = P["s only"].first
+        covariance = net(both * gate_works, -alone * gate_failed)
+        return {
+            "birnbaum": Ratio(covariance, gate_failed * gate_works),
+            "criticality": Ratio(covariance, gate_works * Q),
+            "diagnostic": Ratio(both, Q),
+            "risk_achievement_worth": Ratio(both, gate_failed * Q),
+            "risk_reduction_worth": Ratio(gate_works * Q, alone),
+        }
+    failed, working = (P[definition, is_failed].first for is_failed in (True, False))
+    measures = {
+        "birnbaum": failed + working,
+        "criticality": Ratio(failed, Q),
+        "diagnostic": Ratio(both, Q),
+    }
+    if definition == "extreme":
+        measures["risk_achievement_worth"] = Ratio(P[True].first, Q)
+        measures["risk_reduction_worth"] = Ratio(Q, P[False].first)
+    return measures
+
+
+def group_importance(system: System, names: Any) -> Table:
+    r"""Return the importance of a group, from Q with all its members failed and all working.
+
+    .. math:: B = Q_1 - Q_0, \quad \mathrm{CIF} = (Q - Q_0) / Q, \quad
+              \mathrm{RAW} = Q_1 / Q, \quad \mathrm{RRW} = Q / Q_0
+
+    The differential measures are the sums of the members' own, for a uniform and for a
+    proportional change in every q.
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 4.4.
+
+    Examples
+    --------
+    >>> sr.group_importance(sr.fails_when("A | B & C").given(q="1/2"), ["B", "C"])
+    measure                    value
+    birnbaum                   1/2
+    criticality                1/5
+    risk_achievement_worth     8/5
+    risk_reduction_worth       5/4
+    differential               2/5
+    proportional_differential  2/5
+    """
+    members = as_group(names, as_system(system).components)
+
+    def cells(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
+        now, B = Q.gradient(point)
+        failed, working = (
+            Q.value({**point, **dict.fromkeys(members, Complementary(q, 1 - q))}) for q in (1, 0)
+        )
+        qB = {i: point[i].first * B[i] for i in point}
+        return {
+            "birnbaum": rise(working, failed),
+            "criticality": Ratio(rise(working, now), now.first),
+            "risk_achievement_worth": Ratio(failed.first, now.first),
+            "risk_reduction_worth": Ratio(now.first, working.first),
+            **{
+                title: Ratio(net_sum(x[i] for i in members), net_sum(x.values()))
+                for title, x in (("differential", B), ("proportional_differential", qB))
+            },
+        }
+
+    return Table(Calculation(system).run(cells), index="measure")

@@ -1,0 +1,90 @@
+"""The importance of a module: a group of components that acts on the system as one."""
+
+from dataclasses import replace
+from typing import Any
+
+from symrel.algebra.functions import sum_of
+from symrel.algebra.values import Result
+from symrel.display.table import Columns, Table
+from symrel.errors import ModelError
+from symrel.logic.formula import variables
+from symrel.measures.birnbaum import birnbaum
+from symrel.measures.gates import group_importance
+from symrel.measures.lifetime.shares import barlow_proschan
+from symrel.model.core import Core
+from symrel.model.system import System, as_system, require_monotone
+from symrel.model.types import Group, as_group
+from symrel.names import check_choice, listing
+
+
+def module_importance(system: System, members: Any, measure: str = "birnbaum") -> Result:
+    r"""Return the importance of a module M, by Birnbaum or by Barlow and Proschan.
+
+    .. math:: B_M = h(1^M, p) - h(0^M, p), \qquad I^{BP}_M = \sum_{i \in M} I^{BP}_i
+
+    ``members`` is a list of names or a gate's name. ``measure`` is also "barlow_proschan".
+
+    References
+    ----------
+    Szajowski and Średnicka (2020), eqs. 27 and 30.
+
+    Examples
+    --------
+    >>> sr.module_importance(sr.series("A", sr.parallel("B", "C")), ["B", "C"])
+    p_A
+    """
+    check_choice(measure, ("birnbaum", "barlow_proschan"), "measure")
+    names, _ = _module(system, members)
+    if measure == "birnbaum":
+        return _birnbaum(system, names)
+    shares = barlow_proschan(system)
+    return sum_of([shares[name] for name in names])
+
+
+def chain_rule(system: System, members: Any) -> Columns:
+    r"""Return Birnbaum's importance of a module's components as a product of two.
+
+    .. math:: B_i = B_M \, B_{i \mid M}
+
+    The columns are the module's importance for the system, the component's for the module, and
+    the component's for the system.
+
+    References
+    ----------
+    Birnbaum (1969); Szajowski and Średnicka (2020), eq. 27.
+
+    Examples
+    --------
+    >>> sr.chain_rule(sr.series("A", sr.parallel("B", "C")), ["B", "C"])
+    component  module  within   birnbaum
+    B          p_A     1 - p_C  p_A - p_A*p_C
+    C          p_A     1 - p_B  p_A - p_A*p_B
+    """
+    names, module = _module(system, members)
+    columns = {
+        "module": dict.fromkeys(names, _birnbaum(system, names)),
+        "within": birnbaum(module),
+        "birnbaum": birnbaum(system),
+    }
+    return Columns({title: Table({i: x[i] for i in names}, title) for title, x in columns.items()})
+
+
+def _birnbaum(system: System, names: Group) -> Result:
+    return group_importance(system, names)["birnbaum"]
+
+
+def _module(system: System, members: Any) -> tuple[Group, System]:
+    """Check that a group is a module, and return it as a system of its own."""
+    require_monotone(as_system(system), "module importance")
+    if isinstance(members, str) and members in system.gates:
+        members = variables(system.event(members)._core.failure)
+    names, s = as_group(members, system.components), system.failure
+    if_failed, if_working = s.conditioned(failed=names), s.conditioned(working=names)
+    # Where the group is critical, the system is whatever the module is.
+    if (rest := next((if_failed - if_working)._disjoint_products(), None)) is not None:
+        others = [name for name in system.components if name not in names]
+        failed = [name for name in others if rest.get(name)]
+        module = s.conditioned(failed, [name for name in others if not rest.get(name)])
+        if s == (module & if_failed) | if_working:
+            return names, replace(system, _core=Core(module._core.failure, names))
+    raise ModelError(f"{listing(names)} is no module; see .modules(), or use group_importance()")

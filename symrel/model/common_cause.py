@@ -1,0 +1,105 @@
+"""Common-cause groups: each member fails through any of the independent events that hold it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from symrel.algebra.functions import Functions, apply
+from symrel.algebra.values import Number, Value, as_value, check_probability, has_symbols
+from symrel.budgets import limits
+from symrel.errors import ModelError, TooLarge
+from symrel.logic.formula import Formula, any_of, variable
+from symrel.names import as_items
+
+_SLACK = 1e-4  # Published factors are rounded.
+
+
+@dataclass(frozen=True, eq=False)
+class CommonCause:
+    """A group, and the factors of its model."""
+
+    members: tuple[str, ...]
+    model: str
+    factors: tuple[Value, ...]
+
+    @classmethod
+    def of(cls, members: tuple[str, ...], options: Mapping[str, Any]) -> CommonCause:
+        """Read the one model among the options that is not None."""
+        chosen = [(model, given) for model, given in options.items() if given is not None]
+        if len(chosen) != 1:
+            raise ModelError("a common-cause group takes one of beta=, mgl=, alpha= and phi=")
+        if len(members) < 2:
+            raise ModelError("a common-cause group needs two or more members")
+        ((model, given),) = chosen
+        what = f"a factor of {model}="
+        factors = [
+            as_value(x, what) for x in ([given] if model == "beta" else as_items(given, model))
+        ]
+        for factor in factors:
+            check_probability(factor, what)
+        most = len(members) - (model == "mgl")
+        if not 1 <= len(factors) <= most:
+            raise ModelError(
+                f"{model}= takes 1 to {most} factors for {len(members)} members, not {len(factors)}"
+            )
+        group = cls(members, model, tuple(factors))
+        group._check()
+        return group
+
+    def _check(self) -> None:
+        if sum(math.comb(len(self.members), k) for k in self._sizes) > limits.terms:
+            raise TooLarge(
+                f"the group has more than limits.terms = {limits.terms:,} events; use beta=, or "
+                "fewer factors"
+            )
+        if self.model in ("alpha", "phi") and not any(map(has_symbols, self.factors)):
+            totals = np.asarray(apply(lambda _, *x: sum(x), self.factors), dtype=float)
+            if (totals == 0).any() or (self.model == "phi" and (abs(totals - 1) > _SLACK).any()):
+                raise ModelError(f"the factors of {self.model}= must add up to 1")
+
+    @property
+    def _sizes(self) -> list[int]:
+        if self.model == "beta":
+            return [1, len(self.members)]
+        return list(range(1, len(self.factors) + 1 + (self.model == "mgl")))
+
+    @cached_property
+    def events(self) -> dict[str, tuple[str, ...]]:
+        """The name of each event, with the members that it fails."""
+        subsets = (subset for k in self._sizes for subset in combinations(self.members, k))
+        return {f"[{', '.join(subset)}]": subset for subset in subsets}
+
+    def gates(self) -> dict[str, Formula]:
+        """Return the gate that takes the place of each member."""
+        return {
+            member: Formula(
+                "named",
+                (any_of(variable(name) for name, x in self.events.items() if member in x),),
+                member,
+            )
+            for member in self.members
+        }
+
+    def share(self, event: str, exact: bool) -> Value:
+        """Return an event's probability over that of a member's failure."""
+        n, k = len(self.members), len(self.events[event])
+        alike = math.comb(n - 1, k - 1)
+
+        def formula(_: Functions, *x: Number) -> Number:
+            match self.model:
+                case "beta":
+                    return 1 - x[0] if k == 1 else x[0]
+                case "mgl":
+                    return math.prod(x[: k - 1]) * (1 - (*x, 0)[k - 1]) / alike
+                case "alpha":
+                    return k * x[k - 1] / (alike * sum(i * a for i, a in enumerate(x, 1)))
+            return x[k - 1]
+
+        return apply(formula, self.factors, exact)

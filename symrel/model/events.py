@@ -1,0 +1,226 @@
+"""Events: sets of the components' states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import compress, product
+from typing import Any
+
+from symrel.algebra.domains import Ratio
+from symrel.algebra.values import Complementary, Number, Result
+from symrel.budgets import limits
+from symrel.diagram.build import build_together
+from symrel.diagram.probability import Point, Probability
+from symrel.diagram.sets import Sets
+from symrel.display.grid import Equation, Shown
+from symrel.display.printers import Latex, Written
+from symrel.errors import ModelError, TooLarge
+from symrel.logic.formula import (
+    Formula,
+    all_of,
+    any_of,
+    negation,
+    odd_of,
+    variable,
+    variables,
+)
+from symrel.logic.gates import as_formula, forced, substitute
+from symrel.logic.parser import quoted
+from symrel.model.calculation import Calculation, Model
+from symrel.model.core import Core
+from symrel.model.types import as_group
+from symrel.names import natural_key, shown, unknown
+
+Product = list[tuple[str, bool]]
+
+_MOST_NODES_SHOWN = 400
+_MOST_PRIMES_SHOWN = 40
+
+
+class Event(Shown):
+    """A set of states of a system, with the operators ``&``, ``|``, ``^``, ``-``, ``~``, ``<=``.
+
+    Examples
+    --------
+    >>> tree = sr.fails_when("(A | B) & C").given(q="1/2")
+    >>> scenario = tree.failure & ~tree.event("A")
+    >>> scenario
+    ~A & B & C
+    >>> scenario.probability(given=tree.failure)
+    1/3
+    """
+
+    def __init__(self, system: Model, formula: Formula) -> None:
+        if system._is_rare:
+            raise ModelError("events are exact; use the system without .rare_event()")
+        self._system = system
+        self._core = Core(formula)
+
+    def _combined(self, other: object, gate: Callable[[list[Formula]], Formula]) -> Event:
+        return Event(self._system, gate([self._core.failure, failure_formula(self._system, other)]))
+
+    def __and__(self, other: Event | str) -> Event:
+        return self._combined(other, all_of)
+
+    def __or__(self, other: Event | str) -> Event:
+        return self._combined(other, any_of)
+
+    def __xor__(self, other: Event | str) -> Event:
+        return self._combined(other, odd_of)
+
+    def __sub__(self, other: Event | str) -> Event:
+        return self._combined(other, lambda pair: all_of([pair[0], negation(pair[1])]))
+
+    def __invert__(self) -> Event:
+        return Event(self._system, negation(self._core.failure))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no state is in the event."""
+        return self._core.structure.top.diagram.root == 0
+
+    def __bool__(self) -> bool:
+        raise ModelError(
+            "an event has no truth value; combine events with &, | and ~, or use .is_empty"
+        )
+
+    def __le__(self, other: Event) -> bool:
+        return (self - other).is_empty
+
+    def __lt__(self, other: Event) -> bool:
+        return self <= other and self != other
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Event) or other._system.components != self._system.components:
+            return NotImplemented
+        return (self ^ other).is_empty
+
+    def __hash__(self) -> int:
+        return hash(self.count())
+
+    def conditioned(self, failed: Any = (), working: Any = ()) -> Event:
+        """Return the event with the states of some components fixed: the s|E of the papers."""
+        down, up = (
+            () if isinstance(x, list | tuple) and not x else as_group(x, self._system.components)
+            for x in (failed, working)
+        )
+        for name in set(down) & set(up):
+            raise ModelError(f"{name!r} cannot be both failed and working")
+        return Event(self._system, forced(forced(self._core.failure, down, True), up, False))
+
+    def probability(self, given: Event | str | None = None) -> Result:
+        """Return the probability at the system's data, or the probability given another event."""
+        if given is None:
+            return at_chances(self._system, [self._core.failure], lambda x: {"P": x[0].first})["P"]
+        formulas = [(self & given)._core.failure, failure_formula(self._system, given)]
+        return at_chances(self._system, formulas, lambda x: {"P": Ratio(x[0].first, x[1].first)})[
+            "P"
+        ]
+
+    def count(self) -> int:
+        """Return the number of states, without listing them."""
+        names = self._system.components
+        point = dict.fromkeys(names, Complementary(Fraction(1, 2), Fraction(1, 2)))
+        return int(Probability(self._core.structure).value(point).first * 2 ** len(names))
+
+    def minterms(self) -> frozenset[frozenset[str]]:
+        """Return the states, each as the set of its failed components."""
+        if self.count() > limits.sets:
+            raise TooLarge(
+                f"the event has more than limits.sets = {limits.sets:,} states; use .count()"
+            )
+        states = []
+        for literals in self._disjoint_products():
+            failed = frozenset(name for name, truth in literals.items() if truth)
+            free = [name for name in self._system.components if name not in literals]
+            choices = product((False, True), repeat=len(free))
+            states += [failed.union(compress(free, choice)) for choice in choices]
+        return frozenset(states)
+
+    def _disjoint_products(self) -> Iterator[dict[Any, bool]]:
+        sets = Sets.disjoint_products(self._core.structure)
+        return (dict(literals) for order in sets.orders() for literals in sets.of_order(order))
+
+    @cached_property
+    def _cover(self) -> list[Product] | None:
+        """Prime implicants of which none can be spared, or None if they are many."""
+        core = self._core
+        if core.structure.size > _MOST_NODES_SHOWN or core.prime_sets.count() > _MOST_PRIMES_SHOWN:
+            return None
+        primes = [
+            sorted(((str(name), truth) for name, truth in x), key=lambda x: natural_key(x[0]))
+            for order in core.prime_sets.orders()
+            for x in core.prime_sets.of_order(order)
+        ]
+        primes.sort(key=lambda x: (len(x), [(natural_key(name), not truth) for name, truth in x]))
+        for prime in [] if core.is_monotone else primes[::-1]:
+            rest = [other for other in primes if other is not prime]
+            if self <= Event(self._system, any_of(map(_conjunction, rest))):
+                primes = rest
+        return primes
+
+    def _written(self) -> Written:
+        cover = self._cover
+        if cover is None:
+            count = f"{self.count():,}" if self.count() < 10**30 else "very many"
+            return Written(f"<Event of {count} states>", [rf"\text{{an event of {count} states}}"])
+        if not cover or not cover[0]:
+            return Written("always" if cover else "never", ["1" if cover else "0"])
+        name = Latex().value
+        texts = (" & ".join("~" * (not truth) + quoted(x) for x, truth in term) for term in cover)
+        first, *rest = (
+            r" \cdot ".join(name(x) if truth else rf"\overline{{{name(x)}}}" for x, truth in term)
+            for term in cover
+        )
+        return Written(" | ".join(texts), [first, *(f"+ {term}" for term in rest)])
+
+    def _form(self) -> Equation:
+        return Equation(None, self._written())
+
+
+def _conjunction(literals: Product) -> Formula:
+    return all_of(variable(x) if truth else negation(variable(x)) for x, truth in literals)
+
+
+def failure_formula(system: Model, statement: object) -> Formula:
+    """Read an event, a name or a formula, in which a component or a gate means "is failed"."""
+    components, gates = set(system.components), system._core.gates
+    if isinstance(statement, Event):
+        if statement._system.components != system.components:
+            raise ModelError("the event belongs to a system with other components")
+        return statement._core.failure
+    if hasattr(statement, "_core"):
+        formula: Formula = statement._core.failure
+    else:
+        is_name = isinstance(statement, str) and (statement in components or statement in gates)
+        formula = variable(str(statement)) if is_name else as_formula(statement)
+        named = variables(formula) & gates.keys() - components
+        formula = substitute(formula, {name: _gate(gates, name) for name in named})
+    for name in sorted(variables(formula) - components):
+        raise unknown(name, [*system.components, *gates], "component or gate")
+    return formula
+
+
+def _gate(gates: dict[str, list[Formula]], name: str) -> Formula:
+    first, *others = gates[name]
+    if any(Core(odd_of([first, other])).structure.top.diagram.root for other in others):
+        raise ModelError(f"the parts of the system define the gate {shown(name)} differently")
+    return first
+
+
+def at_chances(
+    system: Model,
+    formulas: Iterable[Formula],
+    formula: Callable[[list[Complementary]], dict[Any, Number]],
+    degree: int = 1,
+) -> dict[Any, Result]:
+    """Compute a formula of the probabilities of several events, with products up to a degree."""
+    structure, calculation = build_together(formulas), Calculation(system)
+    calculation.degrees = dict.fromkeys(calculation.point, degree)
+
+    def computation(numbers: Point, _: object) -> dict[Any, Number]:
+        return formula(Probability(structure).values(numbers))
+
+    return calculation.run_on_numbers(computation, {}, nodes=structure.size)
