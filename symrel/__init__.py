@@ -1,5 +1,6 @@
 """Exact, symbolic system reliability and importance measures."""
 
+from symrel import examples
 from symrel.budgets import limits
 from symrel.display.document import latex
 from symrel.display.table import Table
@@ -31,6 +32,7 @@ from symrel.measures.power import banzhaf, critical_path_counts, shapley
 from symrel.measures.signatures import signature, survival_signature, type_importance
 from symrel.measures.stopping import stopping_game
 from symrel.measures.taylor import taylor
+from symrel.model.between import Between
 from symrel.model.blocks import consecutive, k_of_n, parallel, series
 from symrel.model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
 from symrel.model.laws.repairable import Repairable
@@ -41,6 +43,9 @@ from symrel.model.statements import fails_when, from_cuts, from_paths, works_whe
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import System
 from symrel.model.votes import weighted_vote
+from symrel.portfolio.bounds import bounds, component_dominance
+from symrel.portfolio.decisions import dominance_witness, dominates, portfolios, sampled_core_index
+from symrel.portfolio.simplification import interval_effects
 from symrel.symbols import dp, dq, p, q, t
 
 __all__ = [
@@ -59,6 +64,7 @@ __all__ = [
     "Multilinear",
     "SurvivalSignature",
     "read",
+    "examples",
     # Symbols and data
     "p",
     "q",
@@ -72,6 +78,7 @@ __all__ = [
     "Gamma",
     "Repairable",
     "Lifetime",
+    "Between",
     # Classical importance
     "birnbaum",
     "birnbaum_split",
@@ -117,6 +124,14 @@ __all__ = [
     "zones",
     "conditional_form",
     "stopping_game",
+    # Intervals and portfolios
+    "bounds",
+    "component_dominance",
+    "interval_effects",
+    "portfolios",
+    "dominates",
+    "dominance_witness",
+    "sampled_core_index",
     # Results
     "Table",
     "latex",

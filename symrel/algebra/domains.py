@@ -17,6 +17,7 @@ import numpy as np
 import sympy
 
 from symrel.algebra.bounded import Bounded
+from symrel.algebra.circuit import Traced, Wire
 from symrel.algebra.expressions import Translator, degrees
 from symrel.algebra.polynomial import Polynomial
 from symrel.algebra.series import NOISY_DIGITS
@@ -135,6 +136,22 @@ class Polynomials(Domain):
             top, bottom = self._translator.cancel(one * top, one * bottom)
         above, below = self.export(top), self.export(bottom)
         return over_zero(above) if below == 0 else above / below
+
+
+class Circuits(Domain):
+    """Wires, which record the formula instead of computing it."""
+
+    def lift(self, value: Value) -> Number:
+        return value if isinstance(value, Wire) else as_fraction(value)
+
+    def lift_pair(self, pair: Complementary) -> Complementary:
+        return pair if isinstance(pair.first, Wire) else super().lift_pair(pair)
+
+    def export(self, number: Number) -> Result:
+        return Traced(number, 1)
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        return Traced(top, bottom)
 
 
 class Decimals(Domain):

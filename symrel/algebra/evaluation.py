@@ -12,7 +12,9 @@ import mpmath
 import numpy as np
 import sympy
 
+from symrel.algebra.circuit import Wire
 from symrel.algebra.domains import (
+    Circuits,
     Decimals,
     Domain,
     Multiprecision,
@@ -51,6 +53,8 @@ def evaluate(
         Whether its sweeps go a level at a time, so that NumPy pays even for one sample.
     """
     values = _flattened(inputs)
+    if any(isinstance(value, Wire) for value in values):
+        return _run(formula, inputs, Circuits())
     shape = common_shape(values)
     in_floats = not exact and not any(map(_needs_more_than_floats, values))
     if shape is None:

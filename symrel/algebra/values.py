@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from symrel.algebra.circuit import Wire
 from symrel.errors import ModelError
 from symrel.names import shown
 
@@ -130,7 +131,7 @@ def has_symbols(value: Value) -> bool:
     """Tell whether a value, or any element of it, has a free symbol."""
     if isinstance(value, np.ndarray):
         return value.dtype == object and any(map(has_symbols, value.flat))
-    return isinstance(value, sympy.Expr) and not value.is_number
+    return isinstance(value, Wire) or (isinstance(value, sympy.Expr) and not value.is_number)
 
 
 def as_mpf(value: Value) -> mpmath.mpf:

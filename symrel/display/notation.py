@@ -37,6 +37,9 @@ _SYMBOLS = {
     "extreme": r"\mathrm{BE}",
     "exists": r"\exists",
     "forall": r"\forall",
+    "core_index": r"\mathrm{CI}",
+    "approximate_core_index": r"{\approx}\,\mathrm{CI}",
+    "dominated_by": r"\text{dominated by}",
     "natvig": "I^{N}",
     "natvig_gain": r"\mathrm{E} Z",
 }

@@ -38,6 +38,8 @@ class _Shown(Shown):
         def applied(value: Result) -> Result:
             if isinstance(value, np.ndarray) and value.dtype == object:
                 return np.frompyfunc(applied, 1, 1)(value)
+            if isinstance(value, tuple):
+                return tuple(map(applied, value))
             return function(value) if isinstance(value, sympy.Expr) else value
 
         return self._mapped(applied)

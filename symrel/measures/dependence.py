@@ -14,6 +14,7 @@ from symrel.algebra.values import Value, as_exact, as_value, check_probability, 
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.logic.parser import quoted
+from symrel.model.between import ends_of
 from symrel.model.multilinear import Multilinear
 from symrel.model.system import System, as_system
 from symrel.model.types import as_group
@@ -99,7 +100,8 @@ class ConditionalForm(Multilinear):
             valued = Multilinear.given(self, q=chances)
         valued = Multilinear.given(valued, p=p, q=q, exact=exact)
         for name, datum in valued._data.known.items():
-            check_probability(getattr(datum, "value", 0), f"the probability of {name!r}")
+            for end in ends_of(getattr(datum, "value", 0), name):
+                check_probability(end, f"the probability of {name!r}")
         return valued
 
     def _states(self, joint: Any, exact: bool) -> dict[frozenset[str], Value]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
 
+from symrel.algebra.circuit import Wire
 from symrel.algebra.evaluation import evaluate
 from symrel.algebra.values import Complementary, Number, Result, Value
 from symrel.diagram.probability import Probability, Unreliability
+from symrel.errors import ModelError
 from symrel.model.core import Core
 from symrel.model.data import Data
 
@@ -123,6 +125,8 @@ class Calculation:
         nodes
             The size of any other diagrams that it sweeps.
         """
+        if (branches or self.degrees) and any(isinstance(q, Wire) for q, _ in self.point.values()):
+            raise ModelError("this measure is not multilinear, so bounds cannot give its range")
         inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}
         # A formula must be linear in each input, so a variable enters once for each degree.
         for name, degree in self.degrees.items():

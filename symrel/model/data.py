@@ -23,6 +23,7 @@ from symrel.algebra.values import (
 )
 from symrel.display.printers import Text
 from symrel.errors import ModelError
+from symrel.model.between import Between, ends_of, needs_bounds
 from symrel.model.common_cause import CommonCause
 from symrel.model.laws.base import Law
 from symrel.model.laws.survival import is_random_variable, law_of
@@ -148,6 +149,8 @@ class Data:
         )
 
     def _chances(self, name: str, datum: Stated | Law) -> Complementary:
+        if has_interval(datum):
+            raise needs_bounds(name)
         if isinstance(datum, Law):
             return datum._chances(self.time, self.exact)
         value = datum.value
@@ -183,10 +186,16 @@ def _stated(stem: str, given: Any, name: str, is_probability: bool) -> Stated:
     what = f"{stem} of {name!r}"
     if isinstance(given, Law) or (isinstance(given, type) and issubclass(given, Law)):
         raise ModelError(f"{what} is a lifetime law; pass it as lifetime=")
-    value = as_value(given, what)
-    if is_probability:
-        check_probability(value, what)
-    return Stated(stem, value)
+    ends = ends_of(given, what)
+    for end in ends if is_probability else ():
+        check_probability(end, what)
+    return Stated(stem, given if isinstance(given, Between) else ends[0])
+
+
+def has_interval(datum: Any) -> bool:
+    """Tell whether a probability, or a parameter of a law, is an interval."""
+    values = datum._parameters.values() if isinstance(datum, Law) else [getattr(datum, "value", 0)]
+    return any(isinstance(value, Between) for value in values)
 
 
 def _law(given: Any, name: str) -> Law:

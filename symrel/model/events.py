@@ -218,7 +218,7 @@ def at_chances(
 ) -> dict[Any, Result]:
     """Compute a formula of the probabilities of several events, with products up to a degree."""
     structure, calculation = build_together(formulas), Calculation(system)
-    calculation.degrees = dict.fromkeys(calculation.point, degree)
+    calculation.degrees = dict.fromkeys(calculation.point if degree > 1 else (), degree)
 
     def computation(numbers: Point, _: object) -> dict[Any, Number]:
         return formula(Probability(structure).values(numbers))

@@ -28,8 +28,10 @@ def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> Sys
     >>> sr.weighted_vote(3, {"A": 2, "B": 1, "C": 1}).minimal_paths()
     {{A, B}, {A, C}}
     """
-    exact = {n: _amount(w, f"the weight of {n!r}") for n, w in by_name(weights, "weights").items()}
-    need, total = _amount(quota, "the quota"), sum(exact.values())
+    exact = {
+        n: as_amount(w, f"the weight of {n!r}") for n, w in by_name(weights, "weights").items()
+    }
+    need, total = as_amount(quota, "the quota"), sum(exact.values())
     if not 0 < need <= total:
         raise ModelError(
             f"the quota must be positive and at most the total weight, {total}, not {need}"
@@ -41,7 +43,8 @@ def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> Sys
     return System(Core(Formula("rule", tuple(map(variable, heaviest_first)), diagram)), "success")
 
 
-def _amount(given: Any, what: str) -> Fraction:
+def as_amount(given: Any, what: str) -> Fraction:
+    """Read a number that is zero or more, exactly."""
     value = as_value(given, what)
     if isinstance(value, sympy.Expr | np.ndarray) or value < 0:
         raise ModelError(f"{what} must be a number, zero or more, not {shown(given)}")

@@ -16,9 +16,10 @@ from symrel.algebra.functions import sample_of
 from symrel.algebra.values import Number, Result, Value, common_shape
 from symrel.diagram.probability import Point, Unreliability
 from symrel.errors import ModelError
+from symrel.model.between import needs_bounds
 from symrel.model.calculation import Calculation
 from symrel.model.common_cause import CommonCause
-from symrel.model.data import Data
+from symrel.model.data import Data, has_interval
 from symrel.model.laws.base import Law
 from symrel.model.laws.parametric import Exponential
 from symrel.model.laws.repairable import Repairable
@@ -70,6 +71,8 @@ class Aging:
                     f"{measure} needs lifetimes, and the common-cause event {name!r} has only a "
                     "share of a probability; give the common cause a component of its own"
                 )
+            if has_interval(law):
+                raise needs_bounds(name)
             if name in idle:
                 law = (
                     law

@@ -10,9 +10,10 @@ import numpy as np
 import sympy
 
 from symrel.algebra.functions import Functions, apply
-from symrel.algebra.values import Complementary, Number, Value, as_value, first_outside
+from symrel.algebra.values import Complementary, Number, Value, first_outside
 from symrel.display.printers import Text
 from symrel.errors import ModelError
+from symrel.model.between import Between, ends_of
 from symrel.symbols import subscripted
 
 _MAY_BE_ZERO = ("rate", "shift", "failure_rate", "repair_rate")
@@ -87,7 +88,8 @@ class Law:
             if given is None:
                 continue
             what = f"the {name} of {type(self).__name__}"
-            value = self._parameters[name] = as_value(given, what)
+            value, *_ = ends_of(given, what)
+            self._parameters[name] = given if isinstance(given, Between) else value
             may_be_zero = name in _MAY_BE_ZERO
             is_low = first_outside(value, 0) is not None or (not may_be_zero and np.any(value == 0))
             if is_low and name != "mu":

@@ -1,0 +1,69 @@
+"""Ready-made systems from the literature."""
+
+import csv
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from symrel.model.between import Between
+from symrel.model.blocks import parallel, series
+from symrel.model.laws.parametric import Weibull
+from symrel.model.networks import network
+from symrel.model.statements import from_cuts
+from symrel.model.system import System
+from symrel.model.votes import as_amount
+
+__all__ = ["bridge", "wind_turbine", "residual_heat_removal"]
+
+_FOLDER = Path(__file__).parent
+
+
+def bridge() -> System:
+    """Return the five-component bridge, as a network from s to t.
+
+    Examples
+    --------
+    >>> sr.examples.bridge().minimal_paths()
+    {{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}}
+    """
+    return network([("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")], ["s", "t"])
+
+
+def wind_turbine() -> System:
+    """Return the wind turbine of Huang and Coolen (2018), with its Weibull lifetimes.
+
+    Examples
+    --------
+    >>> round(sr.mttf(sr.examples.wind_turbine()))
+    2923
+    """
+    laws = {
+        ("bearing A", "bearing B"): Weibull(scale=3835, shape=1.09),
+        "shaft": Weibull(scale=6389, shape=1.43),
+        "gearbox": Weibull(scale=29051, shape=1.05),
+        "generator": Weibull(scale=17541, shape=1.11),
+    }
+    blocks = series(parallel("bearing A", "bearing B"), "shaft", "gearbox", "generator")
+    return blocks.given(lifetime=laws)
+
+
+def residual_heat_removal(width: Any = 1) -> System:
+    """Return a reconstruction of the case study of Toppila and Salo (2017), with its intervals.
+
+    The paper does not print its data. This two-train system has the paper's 31 events and 147
+    cut sets, and intervals fitted to its Table 6, so results may differ a little from the
+    paper's. ``width`` shrinks each interval about its midpoint. The paper uses ``.rare_event()``.
+
+    Examples
+    --------
+    >>> sr.examples.residual_heat_removal().minimal_cuts().count()
+    147
+    """
+    lines = (_FOLDER / "rhrs_cut_sets.txt").read_text(encoding="utf-8").splitlines()
+    rows = csv.reader((_FOLDER / "rhrs_intervals.csv").read_text(encoding="utf-8").splitlines()[1:])
+    q = {}
+    for name, lower, upper in rows:
+        low, high = Fraction(lower), Fraction(upper)
+        cut = (1 - as_amount(width, "width")) * (high - low) / 2
+        q[name] = Between(low + cut, high - cut)
+    return from_cuts(line.split() for line in lines).given(q=q)

@@ -1,0 +1,1 @@
+"""Ranges and decisions when probabilities are known only as intervals."""

@@ -1,0 +1,34 @@
+"""A progress bar on standard error, which appears only once the work has taken a while."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+_QUIET_SECONDS = 3.0
+
+
+class Progress:
+    """The share of some work that is done. Use it in a ``with`` statement."""
+
+    def __init__(self, what: str) -> None:
+        self._what = what
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def reach(self, share: float) -> None:
+        """Report that a share of the work is done."""
+        if self._bar is None and time.monotonic() - self._started > _QUIET_SECONDS:
+            from tqdm import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+            self._bar = tqdm(desc=self._what, total=1.0, leave=False, bar_format=layout, miniters=0)
+        if self._bar is not None:
+            self._bar.update(min(max(share, 0), 1) - self._bar.n)
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
