@@ -5,7 +5,8 @@ from symrel.budgets import limits
 from symrel.display.document import latex
 from symrel.display.table import Table
 from symrel.errors import ModelError, SymrelError, TooLarge
-from symrel.formats.files import read
+from symrel.formats.component_data import read_data
+from symrel.formats.files import read, write
 from symrel.measures.birnbaum import birnbaum, birnbaum_split
 from symrel.measures.black_box import finite_change
 from symrel.measures.changes import proportional
@@ -64,6 +65,8 @@ __all__ = [
     "Multilinear",
     "SurvivalSignature",
     "read",
+    "write",
+    "read_data",
     "examples",
     # Symbols and data
     "p",

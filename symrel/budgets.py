@@ -15,11 +15,20 @@ class Limits:
         Nodes alive while one decision diagram is built.
     sets
         Cut sets, path sets or prime implicants listed one by one.
+    components
+        Components in one system.
+    file_size
+        Bytes in one file, or in one workbook once it is unpacked.
+    nesting
+        Brackets in a formula, or elements in a file, inside one another.
     """
 
     terms: int = 100_000
     nodes: int = 1 << 25
     sets: int = 1_000_000
+    components: int = 100_000
+    file_size: int = 100_000_000
+    nesting: int = 50_000
 
     @property
     def _python_nodes(self) -> int:

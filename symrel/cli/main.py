@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
@@ -11,7 +12,8 @@ from typing import Any, NoReturn
 from symrel.algebra.values import as_value
 from symrel.cli.report import FORMATS, Report
 from symrel.errors import ModelError, SymrelError
-from symrel.formats.files import read
+from symrel.formats.component_data import read_data
+from symrel.formats.files import INPUT_FORMATS, read
 from symrel.model.statements import fails_when, works_when
 from symrel.model.system import System
 
@@ -29,7 +31,11 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("models", nargs="*", metavar="MODEL.xml", help="Open-PSA files that form one model")
+    add("models", nargs="*", metavar="MODEL", help="Open-PSA or Galileo files, or files of sets")
+    add("--input-format", choices=INPUT_FORMATS, help="needed for files of cut sets or path sets")
+    add("--data", metavar="TABLE", help="a CSV, TSV or xlsx table of component data")
+    add("--time", metavar="VALUE", help="the mission time")
+    add("--rare-event", action="store_true", help="take Q as the sum over the prime implicants")
     add("--fails-when", metavar="FORMULA", help="a formula that is true when the system is failed")
     add("--works-when", metavar="FORMULA", help="a formula that is true when the system works")
     add("--top", metavar="GATE", help="the top gate, where the files have several")
@@ -48,7 +54,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = _parser().parse_args(arguments)
-        print(FORMATS[options.format](Report.of(_with_data(_system(options), options))), flush=True)
+        with warnings.catch_warnings(record=True) as passed_over:
+            warnings.simplefilter("always", UserWarning)
+            system = _with_data(_system(options), options)
+        report = FORMATS[options.format](Report.of(system))
+        for warning in passed_over:
+            print("symrel: warning:", warning.message, file=sys.stderr)
+        print(report, flush=True)
     except SymrelError as error:
         print("symrel: error:", *str(error).splitlines(), file=sys.stderr)
         return 2 if isinstance(error, ModelError) else 3
@@ -63,27 +75,42 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _system(options: argparse.Namespace) -> System:
     sources = [options.models or None, options.fails_when, options.works_when]
     if sum(source is not None for source in sources) != 1:
-        raise ModelError("give one of MODEL.xml, --fails-when and --works-when (see symrel --help)")
+        raise ModelError("give one of MODEL, --fails-when and --works-when (see symrel --help)")
     if options.models:
-        return read(*options.models, top=options.top, exact=options.exact)
-    if options.top is not None:
-        raise ModelError("--top chooses among the gates of a model file")
+        return read(
+            *options.models, top=options.top, format=options.input_format, exact=options.exact
+        )
+    if options.top is not None or options.input_format is not None:
+        raise ModelError("--top and --input-format are for model files")
     if options.fails_when is not None:
         return fails_when(options.fails_when)
     return works_when(options.works_when)
 
 
 def _with_data(system: System, options: argparse.Namespace) -> System:
-    """Apply the values for all components, and then those for single ones."""
+    """Apply the table, then the values for all components, and then those for single ones."""
     for_all: dict[str, Any] = {}
     for_some: dict[str, Any] = {}
     for stem in "qp":
         for setting in getattr(options, stem):
             name, equals, text = setting.rpartition("=")
-            value = as_value(text, f"the value of --{stem}")
-            value = value if options.exact or abs(value) > 1 else float(value)
+            value = _number(text, f"--{stem}", options.exact)
             if equals:
                 for_some.setdefault(stem, {})[name] = value
             else:
                 for_all[stem] = value
-    return system.given(**for_all).given(**for_some)
+    if options.data is not None:
+        table: dict[str, Any] = read_data(options.data, options.exact)
+        try:
+            system = system.given(**table)
+        except ModelError as error:
+            raise ModelError(f"{options.data}: {error}") from None
+    if options.time is not None:
+        system = system.given(t=_number(options.time, "--time", options.exact))
+    system = system.given(**for_all).given(**for_some)
+    return system.rare_event() if options.rare_event else system
+
+
+def _number(text: str, flag: str, exact: bool) -> Any:
+    value = as_value(text, f"the value of {flag}")
+    return value if exact or abs(value) > sys.float_info.max else float(value)

@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.values import Result
+from symrel.algebra.values import Result, has_symbols
 from symrel.budgets import limits
 from symrel.display.document import latex
 from symrel.display.grid import Heading, as_text
@@ -23,8 +23,10 @@ from symrel.display.table import Columns
 from symrel.errors import ModelError, TooLarge
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.classical import importance
+from symrel.model.data import has_interval
 from symrel.model.system import System
 from symrel.names import listing
+from symrel.portfolio.bounds import bounds
 
 _READABLE_TERMS = 100
 _READABLE_NODES = 5_000
@@ -53,8 +55,12 @@ class Report:
         polynomial = _readable_polynomial(system)
         missing = system._data.lacking(system.components)
         try:
+            if any(map(has_interval, system._data.known.values())):
+                ranges = Columns({"birnbaum": bounds(system, birnbaum)})
+                return cls(system, polynomial, bounds(system, lambda x: x._form().value), ranges)
             probability = system._form().value if system._data.known else None
-            return cls(system, polynomial, probability, _table(system, polynomial, bool(missing)))
+            is_symbolic = bool(missing) or has_symbols(probability)
+            return cls(system, polynomial, probability, _table(system, polynomial, is_symbolic))
         except TooLarge:
             if not missing:
                 raise
@@ -101,9 +107,9 @@ def _terms_at_most(count: int) -> Iterator[None]:
         limits.terms = before
 
 
-def _table(system: System, polynomial: sympy.Expr | None, has_symbols: bool) -> Columns:
+def _table(system: System, polynomial: sympy.Expr | None, is_symbolic: bool) -> Columns:
     is_short = polynomial is not None and len(polynomial.args) <= _READABLE_RATIO_TERMS
-    if is_short or not has_symbols:
+    if is_short or not is_symbolic:
         return importance(system)
     with _terms_at_most(100 * _READABLE_TERMS):
         note = "The other measures are long quotients; they are shown when all data are numbers."
@@ -174,6 +180,8 @@ def _as_json(report: Report) -> str:
 
 def _plain(value: Result | None) -> Any:
     """Return a finite float as it is, and anything else as text that loses nothing."""
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
     if value is None or (isinstance(value, float) and math.isfinite(value)):
         return value
     if isinstance(value, float) or value in (sympy.oo, -sympy.oo, sympy.nan):

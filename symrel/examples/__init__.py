@@ -5,6 +5,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from symrel.formats.component_data import read_data
+from symrel.formats.files import read
 from symrel.model.between import Between
 from symrel.model.blocks import parallel, series
 from symrel.model.laws.parametric import Weibull
@@ -59,11 +61,8 @@ def residual_heat_removal(width: Any = 1) -> System:
     >>> sr.examples.residual_heat_removal().minimal_cuts().count()
     147
     """
-    lines = (_FOLDER / "rhrs_cut_sets.txt").read_text(encoding="utf-8").splitlines()
-    rows = csv.reader((_FOLDER / "rhrs_intervals.csv").read_text(encoding="utf-8").splitlines()[1:])
-    q = {}
-    for name, lower, upper in rows:
-        low, high = Fraction(lower), Fraction(upper)
-        cut = (1 - as_amount(width, "width")) * (high - low) / 2
-        q[name] = Between(low + cut, high - cut)
-    return from_cuts(line.split() for line in lines).given(q=q)
+    share, q = as_amount(width, "width"), {}
+    for name, full in read_data(_FOLDER / "rhrs_intervals.csv", exact=True)["q"].items():
+        cut = (1 - share) * (full.hi - full.lo) / 2
+        q[name] = Between(full.lo + cut, full.hi - cut)
+    return read(_FOLDER / "rhrs_cut_sets.txt", format="cuts").given(q=q)

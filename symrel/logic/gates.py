@@ -22,6 +22,17 @@ from symrel.logic.parser import parse
 from symrel.names import as_name, natural_order, shown
 
 
+class GateCycle(ModelError):
+    """Gates that use each other. ``gate`` is one of them."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(names)
+        self.gate = names[0]
+
+    def __str__(self) -> str:
+        return f"the gates form a cycle: {' -> '.join(self.args[0])}"
+
+
 def as_formula(statement: object) -> Formula:
     """Read text, a SymPy Boolean or a truth value."""
     if isinstance(statement, str):
@@ -65,8 +76,7 @@ def link(gates: Mapping[str, Formula]) -> dict[str, Formula]:
     try:
         order = list(TopologicalSorter(uses).static_order())
     except CycleError as error:
-        cycle = " -> ".join(reversed(error.args[1]))
-        raise ModelError(f"the gates form a cycle: {cycle}") from None
+        raise GateCycle(error.args[1][::-1]) from None
     linked: dict[str, Formula] = {}
     for name in order:
         linked[name] = Formula("named", (substitute(gates[name], linked),), name)

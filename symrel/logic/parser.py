@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from symrel.errors import ModelError
+from symrel.budgets import limits
+from symrel.errors import ModelError, TooLarge
 from symrel.logic.formula import Formula, Kind, at_least, negation, variable
 
 _TOKEN = re.compile(
@@ -95,6 +96,11 @@ class _Parser:
     def _read_operand(self) -> Formula:
         """Read up to the next name, past any negations and opening brackets."""
         while (token := next(self.tokens)).kind != "name":
+            if len(self.brackets) > limits.nesting:
+                raise TooLarge(
+                    f"the brackets nest deeper than limits.nesting = {limits.nesting:,}; "
+                    "use named gates"
+                )
             if token.kind == "not":
                 self.brackets[-1].negations += 1
             elif token.kind == "(":

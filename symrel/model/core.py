@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
+from symrel.budgets import limits
 from symrel.diagram import derived, polarity
 from symrel.diagram.build import as_formula, build
 from symrel.diagram.implicants import Primes
 from symrel.diagram.sets import Sets
 from symrel.diagram.structure import Structure
+from symrel.errors import TooLarge
 from symrel.logic.formula import Formula, dual, postorder, variables
 from symrel.logic.gates import substitute
 from symrel.names import natural_order
@@ -44,7 +46,13 @@ class Core:
     @cached_property
     def components(self) -> tuple[str, ...]:
         """The names, in natural order."""
-        return natural_order(variables(self.failure) | self.unmentioned)
+        names = variables(self.failure) | self.unmentioned
+        if len(names) > limits.components:
+            raise TooLarge(
+                f"the system has {len(names):,} components, more than limits.components = "
+                f"{limits.components:,}; raise that limit, or analyse its parts one at a time"
+            )
+        return natural_order(names)
 
     @cached_property
     def structure(self) -> Structure:

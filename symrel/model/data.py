@@ -58,6 +58,14 @@ class Data:
         """The common-cause groups."""
         return list(dict.fromkeys(x for x in self.known.values() if isinstance(x, CommonCause)))
 
+    @property
+    def depends_on_time(self) -> bool:
+        """Whether any datum does."""
+        return any(
+            isinstance(x, Law) or (isinstance(x, Stated) and time_symbol(x.value) is not None)
+            for x in self.known.values()
+        )
+
     def owners(self, components: Sequence[str]) -> Sequence[str]:
         """Return the names that take data: the members of a common-cause group, not its events."""
         if not (groups := self.common_causes):
@@ -105,7 +113,8 @@ class Data:
                 else:
                     new[name] = _stated(keyword, item, name, are_probabilities)
         exact = self.exact if exact is None else bool(exact)
-        return Data({**self.known, **new}, self.t if t is None else as_time(t), exact)
+        time = self.t if t is None else None if t is symbols.t else as_time(t)
+        return Data({**self.known, **new}, time, exact)
 
     @classmethod
     def merged(cls, parts: Iterable[Data]) -> Data:

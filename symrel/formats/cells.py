@@ -1,0 +1,132 @@
+"""CSV, TSV and xlsx files as rows of text, and the numbers in them, as people really save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symrel.algebra.values import as_fraction, as_value
+from symrel.errors import ModelError, SymrelError
+from symrel.formats.source import check_size, decoded, read_bytes
+
+_SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|\s+(?=%)")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(?!\d)") for mark in ".,"}
+_MOST_COLUMNS = 256
+
+
+class Stored(str):
+    """The text of a number that a workbook holds as a number, so that its point is certain."""
+
+
+class Sheet(NamedTuple):
+    """Rows by their numbers. ``name`` is a worksheet's, or the separator of a text file."""
+
+    name: str
+    rows: Iterable[tuple[int, list[str]]]
+
+
+def is_workbook(content: bytes) -> bool:
+    """Tell a zip archive from text."""
+    return content.startswith(b"PK\x03\x04")
+
+
+def sheets(path: Path) -> tuple[list[Sheet], bool]:
+    """Return the worksheets, or the ways to split a text file; and whether it is a workbook."""
+    content = read_bytes(path)
+    if is_workbook(content):
+        return _worksheets(content, path), True
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ModelError(f"{path} is an old or a locked Excel file; save it as .xlsx or .csv")
+    text = decoded(content, path)
+    return [Sheet(separator, _split(text, separator, path)) for separator in "\t;,|"], False
+
+
+def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield reader.line_num, [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise ModelError(f"{path}, row {reader.line_num}: {error}") from None
+
+
+def _worksheets(content: bytes, path: Path) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_size(path, sum(member.file_size for member in archive.infolist()))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and other such parts.
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return [Sheet(sheet.title, list(_rows(sheet))) for sheet in book.worksheets]
+    except SymrelError:
+        raise
+    except Exception as error:  # openpyxl raises all kinds on a damaged file.
+        raise ModelError(f"{path} is not a readable xlsx workbook: {error}") from None
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # Some programs write wrong ones.
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if any(cells := list(map(_text, row[:_MOST_COLUMNS]))):
+            yield number, cells
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value).strip()
+    if "%" in cell.number_format:
+        return Stored(f"{value * 100:.15g}%")
+    return Stored(f"{value:.15g}" if isinstance(value, float) else value)
+
+
+class Numerals:
+    """Reads the numbers of one file, whose other cells tell whether 1.234 is about 1 or 1000."""
+
+    def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
+        texts = (_plain(cell) for cell in cells if not isinstance(cell, Stored))
+        marks = {_mark(text) for text in texts if not _EITHER_WAY.fullmatch(text)} - {None}
+        self._mark = marks.pop() if len(marks) == 1 else None
+        self._usual_mark = None if marks else usual_mark
+
+    def value(self, cell: str, what: str) -> tuple[Fraction, bool]:
+        """Return a cell's number, and whether it had a per cent sign."""
+        text = _plain(cell)
+        mark = "." if isinstance(cell, Stored) else _mark(text)
+        if _EITHER_WAY.fullmatch(text) and not isinstance(cell, Stored):
+            if self._mark is None and mark != self._usual_mark and not cell.endswith("%"):
+                raise ModelError(
+                    f"{what}, {cell!r}, may have a decimal mark or a thousands separator; "
+                    "write it without one, or with another number of decimals"
+                )
+            mark = self._mark or mark
+        for other in {".", ","} - {mark}:
+            if grouped := _GROUPED[other].match(text):
+                text = grouped[0].replace(other, "") + text[grouped.end() :]
+        try:
+            number = as_fraction(as_value(text.replace(mark or ".", "."), what))
+        except ModelError:
+            raise ModelError(f"{what} must be a number, not {cell!r}") from None
+        return (number / 100, True) if cell.endswith("%") else (number, False)
+
+
+def _plain(cell: str) -> str:
+    return _SPACING.sub("", cell).removesuffix("%").replace("−", "-").replace("–", "-")
+
+
+def _mark(text: str) -> str | None:
+    """Return the decimal mark that a number shows."""
+    marks = re.findall("[.,]", text)
+    if not marks:
+        return None
+    return str(marks[-1]) if marks.count(marks[-1]) == 1 else ",."[marks[-1] == ","]

@@ -1,0 +1,207 @@
+"""Tables of component data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from symrel.algebra.values import check_probability
+from symrel.errors import ModelError
+from symrel.formats import headers
+from symrel.formats.cells import Numerals, Sheet, sheets
+from symrel.formats.headers import Column
+from symrel.formats.source import as_path
+from symrel.model.between import Between, ends_of
+from symrel.model.laws.parametric import Exponential, Weibull
+from symrel.model.laws.repairable import Repairable
+from symrel.names import listing, unknown
+
+_AGREEMENT = Fraction(1, 1000)  # Two columns for one thing may be rounded.
+_BLANKS = ("", "-", "–", "—", "n/a", "na")
+
+
+def read_data(
+    path: str | os.PathLike[str], exact: bool = False, sheet: str | None = None
+) -> dict[str, dict[str, Any]]:
+    """Read a CSV, TSV or xlsx table of components, as keyword arguments for ``given``.
+
+    One column names the components. Each row then has a q or a p; a failure rate or an MTTF,
+    perhaps with a repair rate or an MTTR; or a Weibull scale and shape. Columns of lower and upper
+    bounds give intervals, of q unless they say otherwise. Other columns are ignored.
+
+    Parameters
+    ----------
+    exact
+        Whether numbers are the exact decimals in the file, rather than floats.
+    sheet
+        The worksheet, where several hold such a table.
+    """
+    file = as_path(path)
+    found, is_workbook = sheets(file)
+    if sheet is not None:
+        titles = [x.name for x in found] if is_workbook else []
+        if sheet not in titles:
+            raise unknown(sheet, titles, "sheet")
+        found = [found[titles.index(sheet)]]
+    tables = (table for x in found if (table := _Table.find(x, file)))
+    if (first := next(tables, None)) is None:
+        raise ModelError(
+            f"{file} has no header with a column of components, such as 'component', and one of "
+            "data, such as 'q', 'p', 'failure rate', 'MTTF', 'scale' and 'shape', or 'lower' and 'upper'"
+        )
+    if is_workbook and (others := [table.sheet.name for table in tables]):
+        raise ModelError(
+            f"{file} has tables on {listing([first.sheet.name, *others])}; give sheet="
+        )
+    return first.data(bool(exact))
+
+
+@contextmanager
+def _at_row(path: Path, number: int) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{path}, row {number}: {error}") from None
+
+
+class _Table:
+    def __init__(
+        self, sheet: Sheet, path: Path, header: list[str], columns: dict[int, Column]
+    ) -> None:
+        self.sheet, self.path, self.header, self.columns = sheet, path, header, columns
+        self.name_at = _name_column(header)
+        for place, column in columns.items():
+            if column.quantity == "unclear":
+                raise ModelError(
+                    f"the column {header[place]!r} may be of failure or of success; call it 'q' or 'p'"
+                )
+            if sum(column[:2] == other[:2] for other in columns.values()) > 1:
+                raise ModelError(f"the column {header[place]!r} has a twin; keep one")
+        if len(units := {column.time_unit for column in columns.values()} - {None}) > 1:
+            raise ModelError(f"the columns mix units of time: {listing(sorted(map(str, units)))}")
+
+    @classmethod
+    def find(cls, sheet: Sheet, path: Path) -> _Table | None:
+        """Find the header, below any title. The table keeps the rows that follow."""
+        rows = iter(sheet.rows)
+        for number, row in rows:
+            with _at_row(path, number):
+                if sum(map(bool, row)) > 1 and any(headers.words(x) in headers.NAMES for x in row):
+                    columns = {
+                        n: column for n, x in enumerate(row) if (column := headers.column(x))
+                    }
+                    if any(column.quantity != "law" for column in columns.values()):
+                        return cls(Sheet(sheet.name, rows), path, row, columns)
+        return None
+
+    def data(self, exact: bool) -> dict[str, dict[str, Any]]:
+        rows = [(n, row) for n, row in self.sheet.rows if any(row) and row != self.header]
+        cells = (cell for _, row in rows for n, cell in enumerate(row) if n in self.columns)
+        numerals = Numerals(cells, "," if self.sheet.name == ";" else ".")
+        data: dict[str, dict[str, Any]] = {}
+        seen: dict[str, int] = {}
+        for number, row in rows:
+            if row[0].startswith("#") and sum(map(bool, row)) == 1:
+                continue
+            with _at_row(self.path, number):
+                if self.sheet.name in ",;\t|" and any(row[len(self.header) :]):
+                    raise ModelError(
+                        "it has more cells than the header; is a decimal comma unquoted?"
+                    )
+                row += [""] * (len(self.header) - len(row))
+                if not (name := str(row[self.name_at])):
+                    raise ModelError("the component has no name")
+                if seen.setdefault(name, number) != number:
+                    raise ModelError(f"{name!r} is in row {seen[name]} already")
+                keyword, value = self._datum(name, row, numerals, exact)
+                data.setdefault(keyword, {})[name] = value
+        if not data:
+            raise ModelError(f"{self.path} has a header but no rows")
+        return data
+
+    def _datum(self, name: str, row: list[str], numerals: Numerals, exact: bool) -> tuple[str, Any]:
+        numbers: dict[str, dict[str, Fraction]] = {}
+        law = ""
+        for place, column in self.columns.items():
+            if column.quantity == "law":
+                law = headers.words(row[place])
+            elif row[place].casefold() not in _BLANKS:
+                number, is_percent = numerals.value(
+                    row[place], f"the {self.header[place]} of {name!r}"
+                )
+                has_sign_twice = is_percent and column.scale == Fraction(1, 100)
+                number *= 1 if has_sign_twice else column.scale
+                numbers.setdefault(column.quantity, {})[column.bound] = number
+        if "" in numbers:  # Bare bounds belong to the table's one quantity, or else to q.
+            named = {column.quantity for column in self.columns.values()} - {"", "law"}
+            if len(named) > 1:
+                raise ModelError("say what the bounds are of, as in 'q lower' and 'q upper'")
+            numbers.setdefault(named.pop() if named else "q", {}).update(numbers.pop(""))
+        _drop_repeats(name, numbers)
+        keyword, value = _as_datum(
+            name, {x: _value(name, ends, exact) for x, ends in numbers.items()}
+        )
+        kinds = ("exp",) if isinstance(value, Exponential | Repairable) else ("weib",)
+        if keyword == "lifetime" and law and not law.startswith(kinds):
+            raise ModelError(
+                f"{name!r} has the distribution {law!r}, which its numbers do not give"
+            )
+        return keyword, value
+
+
+def _name_column(header: list[str]) -> int:
+    titles = list(map(headers.words, header))
+    return titles.index(next(name for name in headers.NAMES if name in titles))
+
+
+def _drop_repeats(name: str, numbers: dict[str, dict[str, Fraction]]) -> None:
+    for main, extra in (("q", "p"), ("rate", "mttf"), ("repair rate", "mttr")):
+        if main in numbers and extra in numbers:
+            x, y = numbers[main].get(""), numbers.pop(extra).get("")
+            if x is None or y is None or abs((x + y if main == "q" else x * y) - 1) > _AGREEMENT:
+                raise ModelError(f"the {main} and the {extra} of {name!r} disagree; keep one")
+
+
+def _value(name: str, ends: dict[str, Fraction], exact: bool) -> Any:
+    if any(abs(number) > 1e300 for number in ends.values()):
+        raise ModelError(f"a number of {name!r} is out of range")
+    numbers = {end: number if exact else float(number) for end, number in ends.items()}
+    if set(ends) == {""}:
+        return numbers[""]
+    if "lower" not in ends or "upper" not in ends:
+        raise ModelError(f"{name!r} needs both a lower and an upper bound")
+    interval = Between(numbers["lower"], numbers["upper"])
+    if not ends["lower"] <= ends.get("", ends["lower"]) <= ends["upper"]:
+        raise ModelError(f"the value of {name!r} lies outside its bounds")
+    return interval
+
+
+def _as_datum(name: str, values: dict[str, Any]) -> tuple[str, Any]:
+    def rate(direct: str, inverse: str) -> Any:
+        if direct in values:
+            return values[direct]
+        ends = ends_of(values[inverse], inverse)
+        if min(ends) <= 0:
+            raise ModelError(f"the {inverse} of {name!r} must be positive")
+        return Between(1 / ends[1], 1 / ends[0]) if len(ends) == 2 else 1 / ends[0]
+
+    match sorted(values):
+        case ["p" | "q" as stem]:
+            for end in ends_of(values[stem], stem):
+                check_probability(end, f"{stem} of {name!r}")
+            return stem, values[stem]
+        case ["rate"] | ["mttf"]:
+            return "lifetime", Exponential(rate=values.get("rate"), mean=values.get("mttf"))
+        case ["rate", "repair rate"] | ["mttr", "rate"] | ["mttf", "mttr" | "repair rate"]:
+            rates = rate("rate", "mttf"), rate("repair rate", "mttr")
+            return "lifetime", Repairable(failure_rate=rates[0], repair_rate=rates[1])
+        case ["scale", "shape"] | ["scale", "shape", "shift"]:
+            return "lifetime", Weibull(**values)
+    raise ModelError(
+        f"{name!r} has {listing(values) or 'no value'}; it needs a q, a p, a rate or an MTTF, "
+        "or a scale and a shape"
+    )

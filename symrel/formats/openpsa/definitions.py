@@ -1,0 +1,155 @@
+"""The definitions in a model's files, and the rules by which a name finds one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from symrel.formats.openpsa.xml_tree import Element, parse
+from symrel.formats.source import warn
+from symrel.names import unknown
+
+_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
+_PASSED_OVER = ("define-event-tree", "define-initiating-event", "define-rule", "define-alignment")
+_REFUSED = {
+    "define-extern-library": "extern functions are refused, for they load native code",
+    "define-extern-function": "extern functions are refused, for they load native code",
+    "define-substitution": "substitutions are not supported",
+}
+_WHOLE_MODEL = "xpointer(/opsa-mef/*)"
+
+
+class Scope(NamedTuple):
+    """The dotted path of a container with its last dot, and the role that it passes on."""
+
+    path: str = ""
+    is_private: bool = False
+
+    def of(self, element: Element) -> Scope:
+        """Apply an element's own role."""
+        role = element.attributes.get("role", "").strip()
+        if role not in ("", "public", "private"):
+            raise element.error(f"a role is 'public' or 'private', not {role!r}")
+        return Scope(self.path, role == "private") if role else self
+
+
+@dataclass(eq=False, slots=True)
+class Definition:
+    """An event or a parameter. Its key is its name if it is public, and otherwise its path."""
+
+    kind: str
+    key: str
+    element: Element
+    scope: Scope
+
+
+class Namespace:
+    """Definitions by key."""
+
+    def __init__(self) -> None:
+        self.by_key: dict[str, Definition] = {}
+        self.by_path: dict[str, Definition] = {}
+
+    def add(self, kind: str, element: Element, scope: Scope) -> Definition:
+        """Define an element's name."""
+        name, scope = element["name"], scope.of(element)
+        new = Definition(kind, scope.path + name if scope.is_private else name, element, scope)
+        for table, key in ((self.by_key, new.key), (self.by_path, scope.path + name)):
+            if (first := table.setdefault(key, new)) is not new:
+                raise element.error(f"{name!r} is defined already, at {first.element.place}")
+        return new
+
+    def find(self, reference: Element, scope: Scope, what: str) -> Definition:
+        """Look under the current container, then among the public names, then by full path."""
+        name = reference["name"]
+        found = (
+            self.by_path.get(scope.path + name) or self.by_key.get(name) or self.by_path.get(name)
+        )
+        if found is None:
+            raise reference.error(unknown(name, self.by_key, what.replace("-", " ")))
+        return found
+
+
+class Definitions:
+    """All that some files define together."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.events, self.parameters = Namespace(), Namespace()
+        self.groups: list[tuple[Element, Scope, list[str]]] = []
+        self.roots: list[Element] = []
+        self._read: set[Path] = set()
+        for path in paths:
+            if _resolved(path) not in self._read:
+                self._add_file(path)
+
+    def _add_file(self, path: Path) -> None:
+        root = parse(path)
+        if root.tag != "opsa-mef":
+            raise root.error(f"expected the root element <opsa-mef> but found <{root.tag}>")
+        self.roots.append(root)
+        self._read.add(_resolved(path))
+        folder = _resolved(path.parent)
+        pending = [(iter(root.content), Scope(), {_resolved(path)})]
+        while pending:
+            elements, scope, including = pending[-1]
+            if (element := next(elements, None)) is None:
+                pending.pop()
+            elif element.tag == "include":
+                target = _target(element, folder)
+                if target in including:
+                    raise element.error(f"{target.name} includes itself")
+                pending.append((self._included(target), scope, including | {target}))
+            elif element.tag in ("define-fault-tree", "define-component"):
+                inner = Scope(f"{scope.path}{element['name']}.", scope.of(element).is_private)
+                pending.append((iter(element.content), inner, including))
+            elif element.tag == "model-data":
+                pending.append((iter(element.content), Scope(), including))
+            else:
+                self._add(element, scope)
+
+    def _included(self, path: Path) -> Iterator[Element]:
+        if path in self._read:
+            return iter(())
+        self._read.add(path)
+        root = parse(path)
+        return iter(root.content if root.tag == "opsa-mef" else [root])
+
+    def _add(self, element: Element, scope: Scope) -> None:
+        if element.tag in _EVENTS:
+            self.events.add(element.tag.removeprefix("define-"), element, scope)
+        elif element.tag == "define-parameter":
+            self.parameters.add("parameter", element, scope)
+        elif element.tag == "define-CCF-group":
+            listed = (x for part in element.content if part.tag == "members" for x in part.content)
+            members = [self.events.add("basic-event", member, scope).key for member in listed]
+            self.groups.append((element, scope, members))
+        elif element.tag in _PASSED_OVER:
+            warn(f"{element.place}: <{element.tag}> is passed over; only fault trees are read")
+        elif element.tag in _REFUSED:
+            raise element.error(f"<{element.tag}>: {_REFUSED[element.tag]}")
+        else:
+            raise element.unsupported()
+
+
+def _resolved(path: Path) -> Path:
+    try:
+        return path.resolve()
+    except (OSError, RuntimeError, ValueError):  # Reading it will say why.
+        return path
+
+
+def _target(include: Element, folder: Path) -> Path:
+    name = unquote(include["href"]) if "href" in include.attributes else include["file"]
+    pointer = "".join(include.attributes.get("xpointer", _WHOLE_MODEL).split())
+    if pointer != _WHOLE_MODEL or include.attributes.get("parse", "xml") != "xml":
+        raise include.error(f"an include takes a whole model, with xpointer={_WHOLE_MODEL!r}")
+    target = _resolved(include.path.parent / name)
+    if "://" in name or ".." in target.parts or not target.is_relative_to(folder):
+        raise include.error(f"the include {name!r} is outside the model's folder")
+    if not os.path.isfile(target):
+        raise include.error(f"the include {name!r} is no file")
+    return target

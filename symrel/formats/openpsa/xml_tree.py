@@ -1,0 +1,112 @@
+"""XML files as small trees that remember where each element stands."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from xml.parsers.expat import ErrorString, ExpatError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from symrel.budgets import limits
+from symrel.errors import ModelError, TooLarge
+from symrel.formats.source import decoded, error_at, read_bytes
+
+_REMARKS = ("label", "attributes")
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([-\w]+)", re.IGNORECASE)
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Element:
+    """An element, without its text or its namespace."""
+
+    tag: str
+    attributes: dict[str, str]
+    path: Path
+    line: int
+    children: list[Element]
+
+    @property
+    def place(self) -> str:
+        """The file and the line."""
+        return f"{self.path}, line {self.line}"
+
+    def error(self, problem: object) -> ModelError:
+        """Make an error that points at this element."""
+        return error_at(self.path, self.line, problem)
+
+    def unsupported(self) -> ModelError:
+        """Make the error for an element that has no place here."""
+        return self.error(f"<{self.tag}> is not supported here")
+
+    def __getitem__(self, attribute: str) -> str:
+        if not (value := self.attributes.get(attribute, "").strip()):
+            raise self.error(f"<{self.tag}> needs the attribute {attribute!r}")
+        return value
+
+    @property
+    def content(self) -> list[Element]:
+        """The children, but for labels and attributes."""
+        return [child for child in self.children if child.tag not in _REMARKS]
+
+    @property
+    def only_child(self) -> Element:
+        """The one element of the content."""
+        if len(content := self.content) != 1:
+            raise self.error(f"<{self.tag}> must hold one element, not {len(content)}")
+        return content[0]
+
+    def remark(self, name: str) -> str | None:
+        """Return the value of an Open-PSA attribute."""
+        for child in self.children:
+            for remark in child.children if child.tag == "attributes" else ():
+                if remark.attributes.get("name") == name:
+                    return remark["value"]
+        return None
+
+
+def parse(path: Path) -> Element:
+    """Return a file's root element. Entities and outside references are refused."""
+    text = _text(path)
+    blank_lines = text.count("\n", 0, len(text) - len(text.lstrip()))
+    opened = [Element("", {}, path, 0, [])]
+    parser = DefusedXMLParser(encoding="utf-8").parser
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        line = parser.CurrentLineNumber + blank_lines
+        element = Element(name.rpartition("}")[2], attributes, path, line, [])
+        opened[-1].children.append(element)
+        opened.append(element)
+        if len(opened) > limits.nesting:
+            raise TooLarge(
+                f"{element.place}: the elements nest deeper than limits.nesting = "
+                f"{limits.nesting:,}; use named gates"
+            )
+
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: opened.pop()
+    parser.DefaultHandlerExpand = parser.CharacterDataHandler = parser.CommentHandler = None
+    parser.ProcessingInstructionHandler = None
+    parser.ordered_attributes = False
+    try:
+        parser.Parse(text.lstrip().encode(), True)
+    except ExpatError as error:
+        problem = f"not well-formed XML ({ErrorString(error.code)})"
+        raise error_at(path, error.lineno + blank_lines, problem) from None
+    except DefusedXmlException:
+        problem = "XML entities and external definitions are refused"
+        raise error_at(path, parser.CurrentLineNumber + blank_lines, problem) from None
+    return opened[0].children[0]
+
+
+def _text(path: Path) -> str:
+    content = read_bytes(path)
+    if declared := _DECLARED.match(content):
+        try:
+            content = content.decode(declared[1].decode()).encode()
+        except (LookupError, ValueError):
+            raise error_at(
+                path, 1, f"the text is not in its encoding, {declared[1].decode()}"
+            ) from None
+    return decoded(content, path)

@@ -1,0 +1,88 @@
+"""What all readers share: a file's bytes and text, errors that point into it, and its symbols."""
+
+import codecs
+import os
+import re
+import warnings
+from pathlib import Path
+
+import sympy
+
+from symrel.budgets import limits
+from symrel.errors import ModelError, TooLarge
+from symrel.names import shown
+from symrel.symbols import take_apart
+from symrel.verbatim import escape
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+}  # fmt: skip
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_BLOCK = 1 << 20
+
+
+def as_path(path: object) -> Path:
+    """Refuse anything but a path."""
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"expected the path of a file, not {shown(path)}")
+    return Path(path)
+
+
+def check_size(path: Path, size: int) -> None:
+    """Refuse a file that is too large."""
+    if size > limits.file_size:
+        raise TooLarge(
+            f"{path} is larger than limits.file_size = {limits.file_size:,} bytes; "
+            "raise symrel.limits.file_size if it is a model"
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content."""
+    content = bytearray()
+    try:
+        with path.open("rb") as file:
+            while block := file.read(_BLOCK):
+                content += block
+                check_size(path, len(content))
+    except (OSError, ValueError) as error:
+        raise ModelError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    return bytes(content)
+
+
+def decoded(content: bytes, path: Path) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and make every line end in one newline."""
+    encodings = [name for mark, name in _MARKS.items() if content.startswith(mark)][:1]
+    if not encodings and b"\0" in content[:4]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if not _CONTROL.search(text):
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise ModelError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text."""
+    return decoded(read_bytes(path), path)
+
+
+def error_at(path: Path, line: int, problem: object) -> ModelError:
+    """Make an error that points at a line."""
+    return ModelError(f"{path}, line {line}: {problem}")
+
+
+def warn(message: str) -> None:
+    """Tell the user of something that is passed over."""
+    warnings.warn(message, UserWarning, stacklevel=3)
+
+
+def parameter_symbol(name: str) -> sympy.Symbol:
+    """Return the symbol of a file's parameter: its name, unless that is taken or needs escapes."""
+    symbol = sympy.Symbol(name)
+    is_plain = re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name) and name != "t"
+    return symbol if is_plain and not take_apart(symbol) else sympy.Symbol(escape(name))
