@@ -109,7 +109,8 @@ CLEAN = {"q": {"Düse": 0.02, "pump A": 0.125}}
     "text",
     [
         "component,q\nDüse,0.02\npump A,0.125\n",
-        "Plant data;;\r\n;;\r\n Name ;Note;Failure  Probability\r\nDüse;x;0,02\r\n;;\r\npump A;;0,125\r\n",
+        "Plant data;;\r\n;;\r\n Name ;Note;Failure  Probability\r\n"
+        "Düse;x;0,02\r\n;;\r\npump A;;0,125\r\n",
         "BASIC_EVENT\tUnavailability (%)\nDüse\t2\npump A\t12.5\n",
         'sep=,\nid,Q,\n"Düse",2 %,\n"pump A","12,5%",\n',
         "component,p,q\nDüse,0.98,2E-02\npump A,,1/8",

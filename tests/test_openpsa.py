@@ -23,17 +23,21 @@ def tag(name, *children):
     return f"<{name}>{''.join(children)}</{name}>"
 
 
+def define(kind, name, body="", more=""):
+    return f'<define-{kind} name="{name}" {more}>{body}</define-{kind}>'
+
+
 def event(name, expression=number(0.5)):  # noqa: B008
-    return f'<define-basic-event name="{name}">{expression}</define-basic-event>'
+    return define("basic-event", name, expression)
 
 
 def gate(name, formula):
     formula = re.sub(r"@([\w.]+)", r'<event name="\1"/>', formula)
-    return f'<define-gate name="{name}">{formula}</define-gate>'
+    return define("gate", name, formula)
 
 
 def parameter(name, expression):
-    return f'<define-parameter name="{name}">{expression}</define-parameter>'
+    return define("parameter", name, expression)
 
 
 @pytest.fixture
@@ -42,7 +46,7 @@ def model(tmp_path):
 
     def written(*definitions, beside="", name="model.xml"):
         lines = "\n".join(definitions)
-        text = f'<opsa-mef><define-fault-tree name="FT">\n{lines}\n</define-fault-tree>{beside}</opsa-mef>'
+        text = tag("opsa-mef", define("fault-tree", "FT", f"\n{lines}\n"), beside)
         (tmp_path / name).write_text(text, encoding="utf-8")
         return tmp_path / name
 
@@ -141,7 +145,7 @@ def test_common_causes_agree_with_scram(model, scram, kind, factors):
         for level, x in enumerate(factors, 4 - len(factors))
     )
     total = tag("distribution", tag("exponential", number(1e-5), TIME))
-    group = f'<define-CCF-group name="G" model="{kind}">{members}{total}{tag("factors", listed)}</define-CCF-group>'
+    group = define("CCF-group", "G", members + total + tag("factors", listed), f'model="{kind}"')
     path = model(gate("top", tag("and", "@A @B")), group)
     assert sr.read(path).unreliability() == scram(path)
 
@@ -158,13 +162,15 @@ def test_common_causes_agree_with_scram(model, scram, kind, factors):
     ],
 )
 def test_connectives(model, formula, text):
-    houses = '<define-house-event name="off"/><define-house-event name="on"><constant value="true"/></define-house-event>'
+    houses = define("house-event", "off") + define("house-event", "on", '<constant value="true"/>')
     system = sr.read(model(gate("top", formula), houses, *(event(name, "") for name in "ABC")))
     assert system.failure == system.event(text)
 
 
 def test_roles(model):
-    private = f'<define-component name="unit" role="private">{gate("G", tag("and", "@A @B"))}{event("A")}</define-component>'
+    private = define(
+        "component", "unit", gate("G", tag("and", "@A @B")) + event("A"), 'role="private"'
+    )
     system = sr.read(model(gate("top", tag("or", "@unit.G @A")), private, event("A"), event("B")))
     assert system.minimal_cuts() == {frozenset({"A"}), frozenset({"FT.unit.A", "B"})}
 

@@ -1,7 +1,5 @@
 """Ready-made systems from the literature."""
 
-import csv
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,6 @@ from symrel.model.between import Between
 from symrel.model.blocks import parallel, series
 from symrel.model.laws.parametric import Weibull
 from symrel.model.networks import network
-from symrel.model.statements import from_cuts
 from symrel.model.system import System
 from symrel.model.votes import as_amount
 

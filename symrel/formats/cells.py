@@ -19,6 +19,7 @@ from symrel.formats.source import check_size, decoded, read_bytes
 _SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|\s+(?=%)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(?!\d)") for mark in ".,"}
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms.
 _MOST_COLUMNS = 256
 
 
@@ -121,7 +122,7 @@ class Numerals:
 
 
 def _plain(cell: str) -> str:
-    return _SPACING.sub("", cell).removesuffix("%").replace("−", "-").replace("–", "-")
+    return _SPACING.sub("", cell.translate(_NARROW)).removesuffix("%").replace("−", "-").replace("–", "-")
 
 
 def _mark(text: str) -> str | None:

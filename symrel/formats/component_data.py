@@ -51,7 +51,7 @@ def read_data(
     if (first := next(tables, None)) is None:
         raise ModelError(
             f"{file} has no header with a column of components, such as 'component', and one of "
-            "data, such as 'q', 'p', 'failure rate', 'MTTF', 'scale' and 'shape', or 'lower' and 'upper'"
+            "data, such as 'q', 'p', 'rate', 'MTTF', 'scale' and 'shape', or 'lower' and 'upper'"
         )
     if is_workbook and (others := [table.sheet.name for table in tables]):
         raise ModelError(
@@ -77,7 +77,8 @@ class _Table:
         for place, column in columns.items():
             if column.quantity == "unclear":
                 raise ModelError(
-                    f"the column {header[place]!r} may be of failure or of success; call it 'q' or 'p'"
+                    f"the column {header[place]!r} may be of failure or of success; "
+                    "call it 'q' or 'p'"
                 )
             if sum(column[:2] == other[:2] for other in columns.values()) > 1:
                 raise ModelError(f"the column {header[place]!r} has a twin; keep one")

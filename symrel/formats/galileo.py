@@ -142,9 +142,7 @@ def _datum(statement: _Statement, parameters: dict[str, sympy.Symbol], exact: bo
             is_count = key in ("phases", "repl")
             given[key] = as_value(value if exact or is_count else rounded(value, 15), key)
         if passed := [key for key in _PASSED_OVER if given.pop(key, None) is not None]:
-            warn(
-                f"{statement.path}, line {statement.line}: {listing(passed)} of {name!r} passed over"
-            )
+            warn(str(statement.error(f"passed over in {name!r}: {listing(passed)}")))
         given.pop("dorm", None)
         if given.pop("repl", 1) != 1:
             raise ModelError("repl is not supported; write each replica as an event")
@@ -169,8 +167,8 @@ def _law(given: dict[str, Value]) -> Any:
         case ["mean", "stddev"]:
             return Lognormal(mu=given["mean"], sigma=given["stddev"])
     raise ModelError(
-        f"{listing(given) or 'nothing'} is no law; give prob, lambda, lambda and repair, lambda and "
-        "whole phases, shape and rate, or mean and stddev"
+        f"{listing(given) or 'nothing'} is no law; give prob, lambda, lambda and repair, "
+        "lambda and whole phases, shape and rate, or mean and stddev"
     )
 
 

@@ -59,7 +59,10 @@ def decoded(content: bytes, path: Path) -> str:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and not content.decode(errors="ignore").isascii():
+                line = content.count(b"\n", 0, error.start) + 1
+                raise error_at(path, line, "a byte is not UTF-8, though others are") from None
             continue
         if not _CONTROL.search(text):
             return text.replace("\r\n", "\n").replace("\r", "\n")

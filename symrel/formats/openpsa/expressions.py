@@ -175,8 +175,8 @@ class Expressions:
             return _Computed(expr, tag, arguments)
         if size > _MOST_OPERATIONS or depth > _DEEPEST:
             raise TooLarge(
-                f"{element.place}: a formula may have {_MOST_OPERATIONS:,} operations on symbols or "
-                f"on the time, {_DEEPEST} deep; simplify it"
+                f"{element.place}: a formula may have {_MOST_OPERATIONS:,} operations on symbols "
+                f"or on the time, {_DEEPEST} deep; simplify it"
             )
         return _Computed(expr, tag, arguments, size, depth)
 

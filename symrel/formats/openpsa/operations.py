@@ -16,7 +16,7 @@ _LARGEST_ARGUMENT = 1e6
 
 
 def approximated(number: Any) -> sympy.Expr:
-    """Return a fraction far closer to a number than a float is, or nan if no float could hold it."""
+    """Return a fraction very near a number, or nan if no float could hold the number."""
     value = sympy.N(number, DIGITS)
     if not value.is_Number or not value.is_finite or abs(value) > 1e308:
         return sympy.nan

@@ -11,12 +11,13 @@ import sympy
 
 from symrel import symbols
 from symrel.algebra.values import as_exact, as_sympy, has_symbols
-from symrel.diagram.diagram import FALSE, TRUE
+from symrel.diagram.diagram import FALSE, TRUE, Diagram
+from symrel.diagram.unfold import threshold
 from symrel.display.numerals import exact_text
 from symrel.formats import openpsa
 from symrel.formats.openpsa.operations import PeriodicTest
 from symrel.formats.source import warn
-from symrel.logic.formula import Formula, postorder
+from symrel.logic.formula import Formula, postorder, variables
 from symrel.model.common_cause import CommonCause
 from symrel.model.data import Data, Stated, has_interval, time_symbol
 from symrel.model.laws.parametric import Exponential, Weibull
@@ -128,13 +129,6 @@ class _Tree:
         self._gates.append(f'<gate name="{identifier}"/>')
         return self._gates[-1]
 
-    def _distinct(self, inputs: list[str]) -> list[str]:
-        """SCRAM refuses a repeated argument, so a repeat gets a gate of its own."""
-        distinct: dict[str, None] = {}
-        for reference in inputs:
-            distinct[self._gate(reference) if reference in distinct else reference] = None
-        return list(distinct)
-
     def _junction(self, kind: str, inputs: list[str]) -> str:
         neutral = _TRUTHS[kind == "and"]
         inputs = [x for x in dict.fromkeys(inputs) if x != neutral] or [neutral]
@@ -146,7 +140,7 @@ class _Tree:
             case "variable":
                 return self._basic_event(node.detail)
             case "constant":
-                return _TRUTHS[node.detail]
+                return _TRUTHS[bool(node.detail)]
             case "named":
                 return self._gate(inputs[0], node.detail)
             case "not":
@@ -156,29 +150,37 @@ class _Tree:
             case "xor":
                 total = inputs[0]
                 for other in inputs[1:]:
-                    total = self._gate(_element("xor", *self._distinct([total, other])))
+                    total = (
+                        _TRUTHS[False]
+                        if total == other
+                        else self._gate(_element("xor", total, other))
+                    )
                 return total
             case "atleast":
-                return self._vote(node.detail, inputs)
-        return self._diagram(node, inputs)
+                return self._vote(node, inputs)
+        return self._diagram(node.detail, inputs, is_monotone=node.kind == "rule")
 
-    def _vote(self, k: int, inputs: list[str]) -> str:
+    def _vote(self, node: Formula, inputs: list[str]) -> str:
+        k = int(node.detail)
         if not 1 <= k <= len(inputs):
             return _TRUTHS[k < 1]
         if k in (1, len(inputs)):
             return self._junction("or" if k == 1 else "and", inputs)
-        return self._gate(f'<atleast min="{k}">{"".join(self._distinct(inputs))}</atleast>')
+        if sum(len(variables(child)) or 1 for child in node.inputs) > len(variables(node)):
+            # SCRAM 0.16 miscounts a vote whose inputs turn out to be the same.
+            return self._diagram(threshold(k, [1] * len(inputs)), inputs, is_monotone=True)
+        return self._gate(f'<atleast min="{k}">{"".join(inputs)}</atleast>')
 
-    def _diagram(self, node: Formula, inputs: list[str]) -> str:
+    def _diagram(self, diagram: Diagram, inputs: list[str], is_monotone: bool) -> str:
         nodes = [_TRUTHS[FALSE], _TRUTHS[TRUE]]
-        for level, low, high in node.detail.rows():
+        for level, low, high in diagram.rows():
             if_true, if_false = self._junction("and", [inputs[level], nodes[high]]), nodes[low]
-            if node.kind == "table":
+            if not is_monotone:
                 if_false = self._junction(
                     "and", [self._gate(_element("not", inputs[level])), if_false]
                 )
             nodes.append(self._junction("or", [if_true, if_false]))
-        return str(nodes[node.detail.root])
+        return nodes[diagram.root]
 
 
 class _Numbers:
