@@ -122,7 +122,12 @@ class Numerals:
 
 
 def _plain(cell: str) -> str:
-    return _SPACING.sub("", cell.translate(_NARROW)).removesuffix("%").replace("−", "-").replace("–", "-")
+    return (
+        _SPACING.sub("", cell.translate(_NARROW))
+        .removesuffix("%")
+        .replace("−", "-")
+        .replace("–", "-")
+    )
 
 
 def _mark(text: str) -> str | None:

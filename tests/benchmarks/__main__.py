@@ -1,0 +1,33 @@
+"""Run symrel beside its peers, check that the answers agree, and print Markdown tables.
+
+    python tests/benchmarks [peers] [aralia] [scale] [portfolios] [hard]
+
+The peers are in the extra "benchmark", and scram in Debian. SYMREL_MODELS is the models' folder.
+"""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+sys.path.insert(1, str(Path(__file__).parents[1]))
+
+import aralia
+import peers
+import scale
+
+SECTIONS = {
+    "peers": peers.report,
+    "aralia": aralia.report,
+    "scale": scale.report,
+    "portfolios": scale.report_portfolios,
+    "hard": aralia.report_hard,
+}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(SECTIONS):
+        sys.exit(__doc__)
+    print(f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or SECTIONS:
+        print()
+        SECTIONS[name]()

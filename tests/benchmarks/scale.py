@@ -1,0 +1,108 @@
+"""Large jobs that no peer does: how long they take, and how they grow."""
+
+import math
+import os
+
+from aralia import path_of
+from systems import ELECTORS, grid, k_of
+from timing import header, in_own_process, row, timed
+
+import symrel as sr
+
+
+def exact_total_order():
+    q = [f"{n + 1}/200" for n in range(100)]
+    return len(sr.total_order(k_of(50, 100).given(q=q), dq="0.01"))
+
+
+def exact_shapley():
+    return sum(sr.shapley(sr.weighted_vote(270, ELECTORS)).values())
+
+
+def grid_signature():
+    table = sr.survival_signature(grid(8, 8), {"across": range(1, 57), "down": range(57, 113)})
+    return table[7, 7] * math.comb(56, 7) ** 2  # The shortest paths.
+
+
+def all_gates():
+    system = sr.read(path_of("baobab1"))
+    definitions = ("conditional", "extreme", "exists", "forall")
+    return sum(len(sr.gate_importance(system, definition=d)["birnbaum"]) for d in definitions)
+
+
+def series_parallel(count):
+    pairs = (
+        sr.parallel(f"a{n}", sr.series(f"b{n}", sr.parallel(f"c{n}", f"d{n}")))
+        for n in range(count // 4)
+    )
+    system = sr.series(*pairs).given(q=1e-3)
+    return len(sr.birnbaum(system)), system.reliability()
+
+
+def report():
+    header("Work", "Seconds", "Peak MB", "Target")
+    for work, job, answer, target in [
+        ("Exact D^T of all components of 50-of-100", exact_total_order, 100, "1 s"),
+        ("Exact Shapley indices of the electoral college", exact_shapley, 1, "1 s"),
+        (
+            "Two-type survival signature of an 8 × 8 grid",
+            grid_signature,
+            math.comb(14, 7),
+            "30 s, 1 GB",
+        ),
+        ("Four definitions for all 84 gates of baobab1", all_gates, 4 * 84, "60 s"),
+    ]:
+        seconds, peak, _, found = in_own_process(job)
+        assert found == answer, f"{work}: {found}"
+        row(work, seconds, peak, target)
+    print()
+    header("Work", "Against", "Ratio", "Target")
+    small, large = (timed(lambda n=n: series_parallel(n))[0] for n in (1_000, 10_000))
+    row("Time, series-parallel system of 10,000", "one of 1,000", large / small, "at most 15")
+    small, large = (traced_peak(n) for n in (1_000, 10_000))
+    row("Memory allocated, the same", "one of 1,000", large / small, "at most 15")
+    for name, system in (("50-of-100", k_of(50, 100)), ("a 7 × 7 grid", grid(7, 7))):
+        for q, dq, kind in ((0.1, 0.01, "floats"), ("0.1", "0.01", "exact")):
+            valued = system.given(q=q)
+            gradient = timed(lambda x=valued: sr.birnbaum(x))[0]
+            total = timed(lambda x=valued, dq=dq: sr.total_order(x, dq=dq))[0]
+            row(
+                f"D^T of all components, {name}, {kind}",
+                "one gradient",
+                total / gradient,
+                "at most 3",
+            )
+
+
+def traced_peak(count):
+    import tracemalloc
+
+    tracemalloc.start()
+    series_parallel(count)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def counts(width, budgets, is_rare):
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    system = sr.examples.residual_heat_removal(width)
+    system = system.rare_event() if is_rare else system
+    return [len(sr.portfolios(system, budget).non_dominated) for budget in budgets]
+
+
+def report_portfolios():
+    header("Case study, on one core", "Non-dominated portfolios", "Seconds", "Peak MB", "Target")
+    for work, arguments, known, target in [
+        ("Full width, budgets 1 to 6", (1, range(1, 7), True), [5, 9, 21, 58, 132, 234], "60 s"),
+        ("Full width, budget 7", (1, [7], True), [346], ""),
+        ("Full width, budget 8", (1, [8], True), [481], "600 s"),
+        ("Half width, budgets 1 to 15", ("1/2", range(1, 16), True),
+         [3, 2, 5, 7, 8, 12, 24, 33, 29, 23, 15], "600 s"),
+        ("Exact Q, full width, budgets 1 to 6", (1, range(1, 7), False), [], ""),
+        ("Exact Q, full width, budget 8", (1, [8], False), [], ""),
+        ("Exact Q, half width, budgets 1 to 15", ("1/2", range(1, 16), False), [], ""),
+    ]:  # fmt: skip
+        seconds, peak, _, found = in_own_process(counts, *arguments)
+        assert found[: len(known)] == known, f"{work}: {found}"
+        row(work, ", ".join(map(str, found)), seconds, peak, target)
