@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from numbers import Integral
 from typing import Any
 
@@ -20,6 +20,8 @@ def as_name(name: object) -> str:
     """Return the string that a name stands for."""
     if isinstance(name, str) and name:
         return str(name)
+    if type(name) is int:
+        return str(name)
     if isinstance(name, Integral) and not isinstance(name, bool):
         return str(int(name))
     if isinstance(name, sympy.Symbol):
@@ -29,7 +31,7 @@ def as_name(name: object) -> str:
 
 def as_items(items: object, what: str) -> list[object]:
     """List a collection. A string is refused, or it would be read letter by letter."""
-    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
+    if isinstance(items, str | bytes) or hasattr(items, "items") or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {shown(items)}")
     return list(items)
 

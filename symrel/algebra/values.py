@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ Result = Any
 
 Floats = NDArray[np.float64]
 
+_EXACT = Context(40, flags=[], traps=[])
 _NUMERAL = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?0*\d{1,4})?)", re.ASCII)
 
 
@@ -39,6 +40,8 @@ class Complementary(NamedTuple):
 
 def as_value(value: object, what: str) -> Value:
     """Bring a value into its normal form. Text is read as a numeral and as nothing else."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, str):
         return _numeral(value, what)
     if isinstance(value, sympy.Expr):
@@ -145,7 +148,7 @@ def as_mpf(value: Value) -> mpmath.mpf:
 def with_complement(value: Value) -> Complementary:
     """Pair a probability with 1 minus it."""
     if isinstance(value, float):
-        return Complementary(value, float(1 - as_fraction(value)))
+        return Complementary(value, float(_EXACT.subtract(1, Decimal(repr(float(value))))))
     return Complementary(value, 1 - value)
 
 

@@ -23,6 +23,7 @@ from symrel.display.table import Columns
 from symrel.errors import ModelError, TooLarge
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.classical import importance
+from symrel.model.calculation import Calculation
 from symrel.model.data import has_interval
 from symrel.model.system import System
 from symrel.names import listing
@@ -52,6 +53,8 @@ class Report:
     @classmethod
     def of(cls, system: System) -> Report:
         """Analyse a system."""
+        if not any(map(has_interval, system._data.known.values())):
+            Calculation(system).prepare()
         polynomial = _readable_polynomial(system)
         missing = system._data.lacking(system.components)
         try:

@@ -42,6 +42,17 @@ class Diagram:
         tops = tuple(int(place[root]) for root in roots)
         return cls(level[order], place[low[order]], place[high[order]], tops)
 
+    @classmethod
+    def of_rows(cls, rows: Sequence[tuple[int, int, int]], roots: Sequence[int]) -> Diagram:
+        """Do as ``of``, from a few rows of level, low and high."""
+        order = sorted(range(len(rows)), key=lambda node: -rows[node][0])
+        place = dict(zip(order, range(len(order)), strict=True))
+        ordered = [
+            (level, place[low], place[high]) for level, low, high in map(rows.__getitem__, order)
+        ]
+        level, low, high = np.array(ordered, np.int32).T
+        return cls(level, low, high, tuple(place[root] for root in roots))
+
     def __len__(self) -> int:
         return len(self.level)
 
@@ -70,7 +81,7 @@ class Diagram:
     @cached_property
     def layers(self) -> list[tuple[int, slice]]:
         """Each level that has nodes, with its nodes, from the bottom up."""
-        starts = (np.flatnonzero(np.diff(self.level)) + 1).tolist()
+        starts = ((self.level[1:] != self.level[:-1]).nonzero()[0] + 1).tolist()
         return [(int(self.level[a]), slice(a, b)) for a, b in pairwise([*starts, len(self)])]
 
     def is_chain_to(self, terminal: int) -> bool:
@@ -101,6 +112,6 @@ class Diagram:
 def too_many_nodes(what: str = "the decision diagram") -> TooLarge:
     """Make the error for a diagram that outgrows its budget."""
     return TooLarge(
-        f"{what} is too large for limits.nodes = {limits.nodes:,}; raise symrel.limits.nodes "
-        "if there is memory to spare, or analyse the parts of the system one at a time"
+        f"{what} is too large for limits.nodes = {limits.nodes:,} or for the memory; raise "
+        "symrel.limits.nodes if there is memory to spare, or analyse the parts one at a time"
     )

@@ -7,6 +7,8 @@ the call that ``with_growing_capacity`` makes.
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,16 +18,18 @@ from oxidd.zbdd import ZBDDManager
 
 from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
+from symrel.diagram.shelter import affordable_nodes, sheltered
 from symrel.errors import TooLarge
+from symrel.progress import Progress
 
 Node = Any
 """A function in a manager. It has ``&``, ``|``, ``^``, ``~``, ``ite`` and ``cofactors``."""
 
 T = TypeVar("T")
 
-_MOST_LEVELS = 20_000  # oxidd recurses once for each level, on the caller's stack.
+_MOST_LEVELS = 20_000  # oxidd recurses once for each level.
 _FIRST_CAPACITY = 1 << 16
-_NODES_WORTH_A_DUMP = 2_000
+_NODES_WORTH_A_DUMP = 300
 
 # Each manager's worker thread would otherwise reserve 1 GB of address space.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
@@ -47,10 +51,18 @@ class _Workspace:
         # The variables themselves must fit, or oxidd aborts.
         self._manager = manager_type(capacity + 4 * levels, max(capacity // 8, 1), 1)
         self._manager.add_vars(levels)
+        self._capacity = capacity + 4 * levels
+
+    def tidy(self) -> None:
+        """Collect the garbage in time, and give up early: a manager that is nearly full crawls."""
+        if self._manager.approx_num_inner_nodes() > 0.8 * self._capacity:
+            self._manager.gc()
+            if self._manager.approx_num_inner_nodes() > 0.6 * self._capacity:
+                raise MemoryError
 
     def export(self, roots: Sequence[Node], levels: int | None = None) -> Diagram:
         """Return functions as arrays. They may be known to use only the first ``levels``."""
-        is_small = sum(root.node_count() for root in roots[:8]) < _NODES_WORTH_A_DUMP
+        is_small = _are_few(roots)
         read = self._walked if is_small else self._dumped
         return read(roots, self.levels if levels is None else levels)
 
@@ -77,11 +89,16 @@ class _Workspace:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "diagram.dddmp")
             self._manager.export_dddmp(path, [self.false, self.true, *roots], ascii=True)
-            header, body = path.read_bytes().split(b".nodes\n")
-        fields = {line.split()[0]: line.split()[1:] for line in header.splitlines()}
-        # Rows are "id variable high low". Ids count from 1, and the two terminals come first.
-        rows = np.fromstring(body.split(b"\n", 2)[2].split(b".end")[0], np.int32, sep=" ")
-        _, variable, high, low = rows.reshape(-1, 4).T
+            with path.open("rb") as file:
+                header = [
+                    line.split() for line in takewhile(lambda x: x.strip() != b".nodes", file)
+                ]
+            fields = {words[0]: words[1:] for words in header}
+            # Rows are "id variable high low". Ids count from 1, and the two terminals come first.
+            variable, high, low = np.loadtxt(
+                path, np.int32, comments=None, delimiter=" ", skiprows=len(header) + 3,
+                usecols=(1, 2, 3), max_rows=int(fields[b".nnodes"][0]) - 2, ndmin=2,
+            ).T  # fmt: skip
         false, true, *tops = map(int, fields[b".rootids"])
         number = np.arange(-1, len(variable) + 2, dtype=np.int32)
         number[[false, true]] = FALSE, TRUE
@@ -92,6 +109,19 @@ class _Workspace:
             np.r_[FALSE, TRUE, number[high]],
             number[tops].tolist(),
         )
+
+
+def _are_few(roots: Sequence[Node]) -> bool:
+    """Tell whether some functions have few nodes, without counting them all."""
+    nodes = list(dict.fromkeys(roots))
+    seen = set(nodes)
+    for node in nodes:
+        new = set(node.cofactors() or ()) - seen
+        seen |= new
+        nodes += new
+        if len(nodes) > _NODES_WORTH_A_DUMP + len(roots):
+            return False
+    return True
 
 
 class Functions(_Workspace):
@@ -138,18 +168,21 @@ class Families(_Workspace):
 
 def capacities(most: int | None = None) -> Iterator[int]:
     """Yield growing capacities, up to the limit."""
-    capacity, most = _FIRST_CAPACITY, limits.nodes if most is None else most
+    capacity, most = (
+        _FIRST_CAPACITY,
+        min(limits.nodes if most is None else most, affordable_nodes()),
+    )
     while capacity < most:
         yield capacity
         capacity *= 8
-    yield most
+    if most > 0:
+        yield most
 
 
 def with_growing_capacity(job: Callable[[int], T], what: str, most: int | None = None) -> T:
     """Run a job that makes its workspaces with the capacity given, until they are large enough."""
-    for capacity in capacities(most):
-        try:
-            return job(capacity)
-        except MemoryError:
-            continue
+    with Progress(what) as progress:
+        for capacity in capacities(most):
+            if (result := sheltered(partial(job, capacity), lambda: progress.reach(0))) is not None:
+                return result
     raise too_many_nodes(what)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import accumulate
 from typing import TypeVar
 
+import numpy as np
+
 from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
 
@@ -52,6 +54,8 @@ def _reduced(layers: list[list[int]]) -> Diagram:
 
 def threshold(need: int, weights: Sequence[int]) -> Diagram:
     """Return the function that is true when the true variables weigh ``need`` or more."""
+    if need in (1, len(weights)) and set(weights) == {1}:
+        return _chain(len(weights), TRUE if need == 1 else FALSE)
 
     def settled(missing: int, available: int) -> int | bool:
         return True if missing <= 0 else False if missing > available else missing
@@ -62,6 +66,18 @@ def threshold(need: int, weights: Sequence[int]) -> Diagram:
     total = sum(weights)
     later_weights = (total - so_far for so_far in accumulate(weights))
     return unfold(settled(need, total), list(map(step, weights, later_weights)))
+
+
+def _chain(count: int, exit_to: int) -> Diagram:
+    """Return a disjunction, which exits to TRUE, or a conjunction, which exits to FALSE."""
+    level = [count, *range(count, -1, -1)]
+    exits, onward = (
+        [FALSE, TRUE, *[exit_to] * count],
+        [FALSE, TRUE, 1 - exit_to, *range(2, count + 1)],
+    )
+    low, high = (onward, exits) if exit_to == TRUE else (exits, onward)
+    levels, lows, highs = np.array([level, low, high], np.int32)
+    return Diagram(levels, lows, highs, (count + 1,))
 
 
 def consecutive_run(k: int, count: int, circular: bool) -> Diagram:

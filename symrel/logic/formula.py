@@ -23,7 +23,7 @@ Kind = Literal[
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, eq=False, repr=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)  # Never changed, but "frozen" triples the cost of one.
 class Formula:
     """A node of a Boolean formula. Nodes may be shared, and are compared by identity.
 
@@ -58,7 +58,7 @@ def _from_rows(rows: list[tuple[Kind, list[int], Any]]) -> Formula:
 
 def variable(name: str) -> Formula:
     """Return the formula that is true when the named variable is."""
-    return Formula("variable", detail=name)
+    return Formula("variable", (), name)
 
 
 def constant(truth: bool) -> Formula:
@@ -110,8 +110,10 @@ def postorder(
         for child in pending:
             if child not in seen:
                 seen.add(child)
-                stack.append((child, iter(inputs_of(child))))
-                break
+                if child.inputs:
+                    stack.append((child, iter(inputs_of(child))))
+                    break
+                yield child
         else:
             stack.pop()
             yield node
@@ -120,8 +122,9 @@ def postorder(
 def fold(root: Formula, combine: Callable[[Formula, list[T]], T]) -> T:
     """Compute a value for each node from those of its inputs, and return the root's."""
     values: dict[Formula, T] = {}
+    value_of = values.__getitem__
     for node in postorder(root):
-        values[node] = combine(node, [values[child] for child in node.inputs])
+        values[node] = combine(node, list(map(value_of, node.inputs)))
     return values[root]
 
 

@@ -5,27 +5,30 @@ as one variable in its parent's. Only gates without negations are taken, so ever
 the top one is monotone. The test by visit dates is Dutuit and Rauzy's (1996).
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
 
 from symrel.logic.formula import Formula, fold, postorder
+
+Span = tuple[int, int]
 
 _JUNCTIONS = ("and", "or")
 _NOT_MONOTONE = ("not", "xor", "table", "closure", "together")
 _ROUNDS = 4  # Merging twins can make new twins; later rounds rarely find any.
 
 
-def modularize(root: Formula) -> tuple[Formula, set[Formula]]:
-    """Return an equivalent formula, and those of its nodes that are variables or modules."""
-    root = _flatten(_share(root))
+def modularize(root: Formula) -> tuple[Formula, set[Formula], list[Formula]]:
+    """Return an equivalent formula, its variables and modules, and all its nodes, inputs first."""
+    visits = _Visits(_share(root))
     for _ in range(_ROUNDS):
-        merged = _merge_twins(root)
-        if merged is root:
+        visits = visits.after(_flatten)
+        if (merged := _merge_twins(visits)) is visits.root:
             break
-        root = _flatten(_share(merged))
-    root = _group_private_inputs(root)
-    return root, _Visits(root).independent
+        visits = _Visits(_share(merged))
+    visits = visits.after(_group_private_inputs)
+    return visits.root, visits.independent, list(visits.inside)
 
 
 def _share(root: Formula) -> Formula:
@@ -34,6 +37,8 @@ def _share(root: Formula) -> Formula:
 
     def shared(node: Formula, inputs: list[Formula]) -> Formula:
         kind, detail = node.kind, node.detail
+        if kind == "variable":
+            return known.setdefault(detail, node)
         if kind == "atleast" and detail in (1, len(inputs)):
             kind, detail = "or" if detail == 1 else "and", None
         if kind in _JUNCTIONS:
@@ -43,21 +48,30 @@ def _share(root: Formula) -> Formula:
         if kind == "not" and inputs[0].kind == "not":
             return inputs[0].inputs[0]
         key = kind, detail, frozenset(inputs) if kind in _JUNCTIONS else tuple(inputs)
-        return known.setdefault(key, Formula(kind, tuple(inputs), detail))
+        if key not in known:
+            known[key] = Formula(kind, tuple(inputs), detail)
+        return known[key]
 
     return fold(root, shared)
 
 
-def _flatten(root: Formula) -> Formula:
+def _flatten(visits: _Visits) -> Formula:
     """Merge each junction into its only parent, where that is of the same kind."""
-    uses = Counter(child for node in postorder(root) for child in node.inputs)
+    root = visits.root
+    absorbed = {
+        node
+        for node, parents in visits.parents.items()
+        if node.kind in _JUNCTIONS and len(parents) == 1 and parents[0].kind == node.kind
+    }
+    if not absorbed:
+        return root
     flat_inputs: dict[Formula, list[Formula]] = {}
 
     def absorb(node: Formula) -> list[Formula]:
         inputs, pending = [], list(reversed(node.inputs))
         while pending:
             child = pending.pop()
-            if child.kind == node.kind and child.kind in _JUNCTIONS and uses[child] == 1:
+            if child in absorbed:
                 pending.extend(reversed(child.inputs))
             else:
                 inputs.append(child)
@@ -66,23 +80,25 @@ def _flatten(root: Formula) -> Formula:
 
     flat: dict[Formula, Formula] = {}
     for node in postorder(root, absorb):
-        flat[node] = node.with_inputs(flat[child] for child in flat_inputs[node])
+        flat[node] = node.with_inputs(flat[child] for child in flat_inputs.get(node, ()))
     return flat[root]
 
 
-def _merge_twins(root: Formula) -> Formula:
+def _merge_twins(visits: _Visits) -> Formula:
     """Join independent nodes that always occur together, in several junctions of one kind."""
-    visits = _Visits(root)
-    twins: dict[tuple[Formula, ...], list[Formula]] = defaultdict(list)
+    root = visits.root
+    twins: dict[frozenset[Formula], list[Formula]] = defaultdict(list)
     for node, parents in visits.parents.items():
         if len(parents) > 1 and node in visits.independent:
             kinds = {parent.kind for parent in parents}
             if kinds in ({"and"}, {"or"}):
-                twins[tuple(parents)].append(node)
+                twins[frozenset(parents)].append(node)
     group_of = {node: group for group in twins.values() if len(group) > 1 for node in group}
+    if not group_of:
+        return root
     new: dict[Formula, Formula] = {}
     joined: dict[Formula, Formula] = {}
-    for node in postorder(root):
+    for node in visits.inside:
         for child in node.inputs:
             if child in group_of and child not in joined:
                 gate = Formula(node.kind, tuple(new[twin] for twin in group_of[child]))
@@ -91,89 +107,92 @@ def _merge_twins(root: Formula) -> Formula:
     return new[root]
 
 
-def _group_private_inputs(root: Formula) -> Formula:
+def _group_private_inputs(visits: _Visits) -> Formula:
     """Give the inputs of a junction that share nothing with the rest a gate of their own."""
-    visits = _Visits(root)
-
-    def grouped(node: Formula, inputs: list[Formula]) -> Formula:
-        if node.kind not in _JUNCTIONS:
-            return node.with_inputs(inputs)
-        new = dict(zip(node.inputs, inputs, strict=True))
-
-        def joined(nodes: list[Formula]) -> Formula:
-            return nodes[0] if len(nodes) == 1 else Formula(node.kind, tuple(nodes))
-
-        clusters = list(visits.private_clusters(node))
-        private = [joined([new[child] for child in cluster]) for cluster in clusters]
-        for cluster in clusters:
-            for child in cluster:
-                del new[child]
-        if not private:
-            return node.with_inputs(inputs)
-        return joined([joined(private), *new.values()])
-
-    return fold(root, grouped)
+    new: dict[Formula, Formula] = {}
+    for node in visits.inside:
+        clusters = visits.private_clusters(node) if node.kind in _JUNCTIONS else []
+        private = {child for cluster in clusters for child in cluster}
+        is_whole = len(private) == len(node.inputs) and len(clusters) in (1, len(private))
+        if len(private) > 1 and not is_whole:
+            groups = [_joined(node, [new.get(x, x) for x in cluster]) for cluster in clusters]
+            rest = [new.get(x, x) for x in node.inputs if x not in private]
+            new[node] = _joined(node, [_joined(node, groups), *rest])
+        elif not new.keys().isdisjoint(node.inputs):
+            new[node] = node.with_inputs(new.get(x, x) for x in node.inputs)
+    return new.get(visits.root, visits.root)
 
 
-class _Span(NamedTuple):
-    first: int
-    last: int
+def _joined(junction: Formula, nodes: list[Formula]) -> Formula:
+    return nodes[0] if len(nodes) == 1 else Formula(junction.kind, tuple(nodes))
 
 
 class _Visits:
     """When a depth-first walk meets each node, and what follows from that."""
 
     def __init__(self, root: Formula) -> None:
-        self.parents: dict[Formula, list[Formula]] = defaultdict(list)
-        self.inside: dict[Formula, _Span] = {}  # From entering the node to leaving it.
-        self.reach: dict[Formula, _Span] = {}  # Every meeting with it or anything below it.
+        self.root = root
+        self.parents: dict[Formula, list[Formula]] = {root: []}
+        self.inside: dict[Formula, Span] = {}  # From entering the node to leaving it.
+        self.reach: dict[Formula, Span] = {}  # Every meeting with it or anything below it.
         self.monotone: set[Formula] = set()
         self.independent: set[Formula] = set()
-        last_met = self._walk(root)
+        last_met, reach = self._walk(), self.reach
         for node, inside in self.inside.items():
-            below = [self.reach[child] for child in node.inputs]
-            first = min([inside.first, *(span.first for span in below)])
-            last = max([inside.last, *(span.last for span in below)])
-            self.reach[node] = _Span(first, max(last, last_met[node]))
+            first, last = inside
             for child in node.inputs:
-                self.parents[child].append(node)
+                earliest, latest = reach[child]
+                first = earliest if earliest < first else first
+                last = latest if latest > last else last
+            reach[node] = first, max(last, last_met[node])
             if node.kind not in _NOT_MONOTONE and self.monotone.issuperset(node.inputs):
                 self.monotone.add(node)
                 if (first, last) == inside:
                     self.independent.add(node)
 
-    def _walk(self, root: Formula) -> dict[Formula, int]:
-        clock = 0
-        last_met = {root: clock}
-        stack = [(root, clock, iter(root.inputs))]
+    def _walk(self) -> dict[Formula, int]:
+        clock, parents = 0, self.parents
+        last_met = {self.root: clock}
+        stack = [(self.root, clock, iter(self.root.inputs))]
         while stack:
             node, entered, pending = stack[-1]
-            clock += 1
-            child = next(pending, None)
-            if child is None:
-                self.inside[node] = _Span(entered, clock)
-                stack.pop()
-                continue
-            if child not in last_met:
-                stack.append((child, clock, iter(child.inputs)))
-            last_met[child] = clock
+            for child in pending:
+                last_met[child] = clock = clock + 1
+                if child in parents:
+                    parents[child].append(node)
+                    continue
+                parents[child] = [node]
+                if child.inputs:
+                    stack.append((child, clock, iter(child.inputs)))
+                    break
+                self.inside[child] = clock, clock
+            else:
+                clock += 1
+                self.inside[stack.pop()[0]] = entered, clock
         return last_met
 
-    def private_clusters(self, gate: Formula) -> Iterator[list[Formula]]:
-        """Yield the groups of a gate's inputs that share no variable with anything else."""
-        clusters: list[tuple[list[Formula], _Span]] = []
+    def after(self, rewrite: Callable[[_Visits], Formula]) -> _Visits:
+        """Return the visits of the rewritten formula."""
+        root = rewrite(self)
+        return self if root is self.root else _Visits(root)
+
+    def private_clusters(self, gate: Formula) -> list[list[Formula]]:
+        """Return the groups of a gate's inputs that share no variable with anything else."""
+        private: list[list[Formula]] = []
+        clusters: list[tuple[list[Formula], int, int]] = []
         for child in sorted(gate.inputs, key=self.reach.__getitem__):
-            span = self.reach[child]
+            first, last = self.reach[child]
             if child in self.independent and len(self.parents[child]) == 1:
-                yield [child]
-            elif clusters and span.first <= clusters[-1][1].last:
-                members, so_far = clusters.pop()
+                private.append([child])
+            elif clusters and first <= clusters[-1][2]:
+                members, first, so_far = clusters.pop()
                 members.append(child)
-                clusters.append((members, _Span(so_far.first, max(so_far.last, span.last))))
+                clusters.append((members, first, max(so_far, last)))
             else:
-                clusters.append(([child], span))
-        inside = self.inside[gate]
-        for members, span in clusters:
-            is_private = inside.first < span.first and span.last < inside.last
-            if is_private and self.monotone.issuperset(members):
-                yield members
+                clusters.append(([child], first, last))
+        entered, left = self.inside[gate]
+        return private + [
+            members
+            for members, first, last in clusters
+            if entered < first and last < left and self.monotone.issuperset(members)
+        ]

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 from symrel.algebra.circuit import Wire
 from symrel.algebra.evaluation import evaluate
-from symrel.algebra.values import Complementary, Number, Result, Value
+from symrel.algebra.values import Complementary, Number, Result, Value, has_symbols
 from symrel.diagram.probability import Probability, Unreliability
-from symrel.errors import ModelError
+from symrel.diagram.truncation import probability_range
+from symrel.errors import ModelError, TooLarge
 from symrel.model.core import Core
 from symrel.model.data import Data
 
@@ -18,6 +23,9 @@ Formula = Callable[
     [Unreliability, dict[str, Complementary], dict[Any, Number]], Mapping[Key, Number]
 ]
 """From the function Q, each component's q and p, and the extra inputs, to the results."""
+
+
+_NODES_FOR_QUICK_BOUNDS = 600
 
 
 class Function(Protocol):
@@ -78,13 +86,33 @@ class Calculation:
                 if name not in model._data.known:
                     self.point[name] = Complementary(symbol, 1 - symbol)
 
-    @property
-    def nodes(self) -> int:
-        """The size of what is swept."""
+    def prepare(self) -> int:
+        """Build what is swept, and return its size. A refusal brings bounds on Q."""
         model = self.model
         if model._function is not None:
             return model._function.size
-        return model._core.prime_sets.size if model._is_rare else model._core.structure.size
+        try:
+            structure = model._core.structure
+        except TooLarge as error:
+            raise self._with_bounds(error) from None
+        return model._core.prime_sets.size if model._is_rare else structure.size
+
+    def _with_bounds(self, error: TooLarge) -> TooLarge:
+        with suppress(TooLarge):
+            if found := self.enclosure(_NODES_FOR_QUICK_BOUNDS):
+                ends = zip(found, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+                low, high = (float(Context(6, way).create_decimal(x)) for x, way in ends)
+                hint = "truncated_bounds(system) narrows that"
+                return TooLarge(f"{error}. Q lies between {low:g} and {high:g}; {hint}")
+        return error
+
+    def enclosure(self, nodes: int) -> tuple[float, float] | None:
+        """Return bounds on Q from truncated diagrams, or None unless each q is one number."""
+        q = {name: value for name, (value, _) in self.point.items()}
+        if self.model._is_rare or any(has_symbols(x) or np.ndim(x) for x in q.values()):
+            return None
+        floats = {name: float(value) for name, value in q.items()}
+        return probability_range(self.model._core.failure, floats, nodes)
 
     def function(self, numbers: Mapping[Any, Number]) -> Unreliability:
         """Return Q. An expression's coefficients are among the ``numbers``."""
@@ -135,11 +163,12 @@ class Calculation:
         def computation(numbers: dict[Any, Number]) -> Mapping[Key, Number]:
             return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
+        size = self.prepare() + nodes
         is_diagram = self.model._function is None and not self.model._is_rare
         return evaluate(
             computation,
             inputs,
             exact=self.exact,
-            nodes=None if branches else self.nodes + nodes,
+            nodes=None if branches else size,
             layered=is_diagram and not differentiates,
         )

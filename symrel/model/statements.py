@@ -1,6 +1,6 @@
 """Systems stated as a formula, or by their path or cut sets."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from symrel.errors import ModelError
@@ -75,7 +75,7 @@ def from_cuts(sets: Iterable[Iterable[Name]]) -> System:
     >>> sr.from_cuts([["A"], ["B", "C"]]).minimal_paths()
     {{A, B}, {A, C}}
     """
-    return System(Core(_any_set(sets, "cut")), "failure")
+    return System(Core(any_of(map(all_of, _sets(sets, "cut")))), "failure")
 
 
 def from_paths(sets: Iterable[Iterable[Name]]) -> System:
@@ -88,14 +88,13 @@ def from_paths(sets: Iterable[Iterable[Name]]) -> System:
     >>> sr.from_paths([[1, 4], [2, 5], [1, 3, 5], [2, 3, 4]]).minimal_cuts()
     {{1, 2}, {4, 5}, {1, 3, 5}, {2, 3, 4}}
     """
-    return System(Core(dual(_any_set(sets, "path"))), "success")
+    return System(Core(all_of(map(any_of, _sets(sets, "path")))), "success")
 
 
-def _any_set(sets: object, kind: str) -> Formula:
-    products = []
+def _sets(sets: object, kind: str) -> Iterator[list[Formula]]:
+    known: dict[str, Formula] = {}
     for members in as_items(sets, f"the {kind} sets"):
         names = map(as_name, as_items(members, f"a {kind} set"))
         # A set's own order changes from run to run, and the diagram would change with it.
         ordered = sorted(names) if isinstance(members, set | frozenset) else names
-        products.append(all_of(map(variable, ordered)))
-    return any_of(products)
+        yield [known.get(name) or known.setdefault(name, variable(name)) for name in ordered]

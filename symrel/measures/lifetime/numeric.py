@@ -130,4 +130,4 @@ def _swept(aging: Aging, point: dict[str, Complementary], count: int, gradient: 
     def computation(numbers: dict[Any, Any]) -> Results:
         return factors_of(calculation.function(numbers), {i: numbers[i] for i in point}, gradient)
 
-    return estimate(computation, {**point, **calculation.constants}, count, calculation.nodes)
+    return estimate(computation, {**point, **calculation.constants}, count, calculation.prepare())

@@ -1,0 +1,146 @@
+from . import examples
+from .budgets import limits
+from .display.document import latex
+from .display.table import Table
+from .errors import ModelError, SymrelError, TooLarge
+from .formats.component_data import read_data
+from .formats.files import read, write
+from .measures.birnbaum import birnbaum, birnbaum_split
+from .measures.black_box import finite_change
+from .measures.changes import proportional
+from .measures.classical import (
+    criticality,
+    diagnostic,
+    importance,
+    improvement_potential,
+    risk_achievement_worth,
+    risk_reduction_worth,
+)
+from .measures.critical import critical_states, zones
+from .measures.dependence import conditional_form
+from .measures.differential import differential, effects, total_order, total_order_limit
+from .measures.enclosure import truncated_bounds
+from .measures.fussell_vesely import fussell_vesely
+from .measures.gates import gate_importance, group_importance
+from .measures.joint import interactions, joint
+from .measures.lifetime.life import availability, density, hazard, moment, mttf
+from .measures.lifetime.quantiles import quantile
+from .measures.lifetime.sensitivity import sensitivity
+from .measures.lifetime.shares import barlow_proschan, natvig
+from .measures.modules import chain_rule, module_importance
+from .measures.power import banzhaf, critical_path_counts, shapley
+from .measures.signatures import signature, survival_signature, type_importance
+from .measures.stopping import stopping_game
+from .measures.taylor import taylor
+from .model.between import Between
+from .model.blocks import consecutive, k_of_n, parallel, series
+from .model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
+from .model.laws.repairable import Repairable
+from .model.laws.survival import Lifetime
+from .model.multilinear import Multilinear
+from .model.networks import network
+from .model.statements import fails_when, from_cuts, from_paths, works_when
+from .model.survival_signature import SurvivalSignature
+from .model.system import System
+from .model.votes import weighted_vote
+from .portfolio.bounds import bounds, component_dominance
+from .portfolio.decisions import dominance_witness, dominates, portfolios, sampled_core_index
+from .portfolio.simplification import interval_effects
+from .symbols import dp, dq, p, q, t
+
+__all__ = [
+    # Stating a system
+    "System",
+    "series",
+    "parallel",
+    "k_of_n",
+    "consecutive",
+    "works_when",
+    "fails_when",
+    "from_paths",
+    "from_cuts",
+    "network",
+    "weighted_vote",
+    "Multilinear",
+    "SurvivalSignature",
+    "read",
+    "write",
+    "read_data",
+    "examples",
+    # Symbols and data
+    "p",
+    "q",
+    "dp",
+    "dq",
+    "t",
+    "proportional",
+    "Exponential",
+    "Weibull",
+    "Lognormal",
+    "Gamma",
+    "Repairable",
+    "Lifetime",
+    "Between",
+    # Classical importance
+    "birnbaum",
+    "birnbaum_split",
+    "criticality",
+    "diagnostic",
+    "risk_achievement_worth",
+    "risk_reduction_worth",
+    "improvement_potential",
+    "importance",
+    "fussell_vesely",
+    # Joint and differential importance
+    "joint",
+    "interactions",
+    "taylor",
+    "differential",
+    "total_order",
+    "total_order_limit",
+    "effects",
+    "finite_change",
+    # Structural importance
+    "shapley",
+    "banzhaf",
+    "critical_path_counts",
+    "signature",
+    "survival_signature",
+    "type_importance",
+    # Lifetime measures
+    "density",
+    "hazard",
+    "mttf",
+    "moment",
+    "quantile",
+    "availability",
+    "barlow_proschan",
+    "natvig",
+    "sensitivity",
+    # Gates, groups and dependence
+    "gate_importance",
+    "group_importance",
+    "module_importance",
+    "chain_rule",
+    "critical_states",
+    "zones",
+    "conditional_form",
+    "stopping_game",
+    # Intervals and portfolios
+    "bounds",
+    "component_dominance",
+    "interval_effects",
+    "portfolios",
+    "dominates",
+    "dominance_witness",
+    "sampled_core_index",
+    # Results
+    "Table",
+    "latex",
+    # Errors and limits
+    "SymrelError",
+    "ModelError",
+    "TooLarge",
+    "limits",
+    "truncated_bounds",
+]

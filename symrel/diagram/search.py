@@ -1,0 +1,125 @@
+"""One module's diagram: several variable orders race within a capacity that grows."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Container, Iterator, Mapping
+from functools import partial, reduce
+from typing import NamedTuple
+
+from symrel.budgets import limits
+from symrel.diagram import truth_table
+from symrel.diagram.diagram import Diagram, too_many_nodes
+from symrel.diagram.native import Functions, Node, capacities
+from symrel.diagram.orders import candidate_orders
+from symrel.diagram.shelter import sheltered
+from symrel.diagram.truth_table import TruthTables
+from symrel.diagram.unfold import threshold
+from symrel.logic.formula import Formula, postorder
+from symrel.progress import Progress
+
+_OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
+_HOPE = 8
+
+
+class Task(NamedTuple):
+    """A module: its gates, inputs first and the top last, its atoms, and its constants."""
+
+    gates: list[Formula]
+    atoms: list[Formula]
+    constants: dict[Formula, bool]
+
+    @classmethod
+    def of(cls, top: Formula, atoms: Container[Formula], constants: Mapping[Formula, bool]) -> Task:
+        """Collect what lies between a gate and the atoms and constants below it."""
+        task = cls([], [], {})
+        for node in postorder(top, lambda n: () if n in atoms or n in constants else n.inputs):
+            if node in constants:
+                task.constants[node] = constants[node]
+            else:
+                (task.atoms if node in atoms else task.gates).append(node)
+        return task
+
+    def orders(self) -> Iterator[list[Formula]]:
+        """Yield orders of the atoms."""
+        for order in candidate_orders(self.gates, dict.fromkeys([*self.atoms, *self.constants])):
+            yield [atom for atom in order if atom not in self.constants]
+
+
+def searched(task: Task) -> tuple[Diagram, list[Formula]]:
+    """Return a module's diagram, and the atom of each level."""
+    if len(task.atoms) <= truth_table.MOST_LEVELS and all(x.kind != "closure" for x in task.gates):
+        return _Attempt(task, task.atoms).run(TruthTables(len(task.atoms))), task.atoms
+    attempts: Iterator[_Attempt] = (_Attempt(task, order) for order in task.orders())
+    with Progress("decision diagram") as progress:
+        for capacity in capacities():
+            failed = []
+            for attempt in attempts:
+                if attempt.is_hopeful(capacity):
+                    job = partial(attempt.run_within, capacity)
+                    if diagram := sheltered(job, partial(attempt.report, progress)):
+                        return diagram, attempt.order
+                    failed.append(attempt)
+            # Those that got furthest go on, and fewer each time.
+            failed.sort(key=lambda attempt: -attempt.share_done)
+            attempts = iter(failed[: max(len(failed) - 2, 1)])
+    raise too_many_nodes()
+
+
+class _Attempt:
+    """The building of one module in one order."""
+
+    def __init__(self, task: Task, order: list[Formula]) -> None:
+        self.task, self.order = task, order
+        self.share_done = 0.0
+
+    def is_hopeful(self, capacity: int) -> bool:
+        """Tell whether a run is worth its time: the largest only if the last came near the top."""
+        return not self.share_done or (1 - self.share_done) * capacity * _HOPE <= limits.nodes
+
+    def report(self, progress: Progress) -> None:
+        progress.reach(self.share_done)
+
+    def run_within(self, capacity: int) -> Diagram:
+        return self.run(Functions(len(self.order), capacity))
+
+    def run(self, space: Functions | TruthTables) -> Diagram:
+        gates = self.task.gates
+        functions = dict(zip(self.order, space.variables, strict=True))
+        functions |= {c: space.true if x else space.false for c, x in self.task.constants.items()}
+        last_user = {child: gate for gate in gates for child in gate.inputs}
+        for done, gate in enumerate(gates):
+            self.share_done = done / len(gates)
+            operands = [functions[child] for child in gate.inputs]
+            if gate.kind == "together":
+                return space.export(operands)
+            for child in gate.inputs:
+                if last_user[child] is gate:
+                    functions.pop(child, None)  # So that the manager can reuse its nodes.
+            functions[gate] = _apply(space, gate, operands)
+        return space.export([functions[gates[-1]]])
+
+
+def _apply(space: Functions | TruthTables, gate: Formula, operands: list[Node]) -> Node:
+    if gate.kind == "not":
+        return ~operands[0]
+    if gate.kind in ("rule", "table"):
+        return space.compose(gate.detail, operands)
+    if gate.kind == "closure":
+        function = operands[0]
+        for x in operands[1:]:
+            after = x if gate.detail else ~x
+            function |= after & (function & ~after).exists(x)
+        return function
+    if isinstance(space, Functions):
+        # With the deepest operand first, each step only adds nodes on top of the result so far.
+        operands.sort(key=lambda operand: -(operand.node_level() or 0))
+    if gate.kind == "atleast":
+        return space.compose(threshold(gate.detail, [1] * len(operands)), operands[::-1])
+    combine, result = _OPERATORS[gate.kind], space.true if gate.kind == "and" else space.false
+    if isinstance(space, TruthTables):
+        return reduce(combine, operands, result)
+    for operand in operands:
+        result = combine(result, operand)
+        space.tidy()
+    return result

@@ -1,0 +1,27 @@
+"""Bounds on the unreliability of a system that is too large to solve."""
+
+from symrel.errors import ModelError
+from symrel.model.calculation import Calculation
+from symrel.model.system import System, as_system
+from symrel.names import as_count
+
+
+def truncated_bounds(system: System, nodes: int = 5_000) -> tuple[float, float]:
+    r"""Return a lower and an upper bound on Q, without the system's whole diagram.
+
+    .. math:: \underline\phi \Rightarrow \phi \Rightarrow \bar\phi, \qquad
+              P(\underline\phi) \le Q \le P(\bar\phi)
+
+    The two functions come from cutting each gate's diagram down to its most probable ``nodes``.
+    The bounds are rigorous, rounding included, and more nodes tighten them.
+
+    Examples
+    --------
+    >>> low, high = sr.truncated_bounds(sr.fails_when("(A | B) & (A | C)").given(q=0.1))
+    >>> low <= 0.109 <= high < 0.109000001
+    True
+    """
+    found = Calculation(as_system(system)).enclosure(as_count(nodes, "nodes"))
+    if found is None:
+        raise ModelError("truncated bounds need one number for each q, and no .rare_event()")
+    return found
