@@ -23,12 +23,12 @@ from symrel.algebra.domains import (
     Samples,
 )
 from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, common_shape
+from symrel.collector import without_collector
 
 Key = TypeVar("Key", bound=Hashable)
 Inputs = Mapping[Any, Value | Complementary]
 Computation = Callable[[dict[Any, Number]], Mapping[Key, Number]]
 
-_NODES_WORTH_NUMPY = 3_000
 _FLOATS_PER_BLOCK = 1 << 22
 
 
@@ -38,7 +38,7 @@ def evaluate(
     *,
     exact: bool = False,
     nodes: int | None = None,
-    layered: bool = False,
+    is_wide: bool = False,
 ) -> dict[Key, Result]:
     """Compute a formula, with results of the kind that the inputs call for.
 
@@ -49,17 +49,21 @@ def evaluate(
     nodes
         The size of the diagram that the formula sweeps. With None, samples go one at a time,
         so that the formula may branch on its numbers.
-    layered
-        Whether its sweeps go a level at a time, so that NumPy pays even for one sample.
+    is_wide
+        Whether it sweeps so many nodes a level that NumPy pays even for one sample.
     """
     values = _flattened(inputs)
-    if any(isinstance(value, Wire) for value in values):
+    kinds = set(map(type, values))
+    if Wire in kinds:
         return _run(formula, inputs, Circuits())
+    if kinds == {float} and not (exact or is_wide):
+        return _run(formula, inputs, Decimals())
     shape = common_shape(values)
     in_floats = not exact and not any(map(_needs_more_than_floats, values))
     if shape is None:
-        is_large = layered and nodes is not None and nodes > _NODES_WORTH_NUMPY
-        if not (is_large and in_floats and any(isinstance(value, float) for value in values)):
+        if not (
+            is_wide and nodes and in_floats and any(isinstance(value, float) for value in values)
+        ):
             return _scalar(formula, inputs, exact)
         return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes or 1).items()}
 
@@ -128,6 +132,7 @@ def _vectorised(
     return results
 
 
+@without_collector()
 def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key, Result]:
     with domain.arithmetic():
         numbers = {

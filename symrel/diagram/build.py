@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from symrel.collector import without_collector
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.search import Task, searched
 from symrel.diagram.structure import Input, Part, Structure
@@ -11,6 +12,7 @@ from symrel.logic.formula import Formula, variable
 from symrel.logic.modules import modularize
 
 
+@without_collector()
 def build(formula: Formula) -> Structure:
     """Return the structure of a formula."""
     top, independent, nodes = modularize(formula)

@@ -84,6 +84,19 @@ class Diagram:
         starts = ((self.level[1:] != self.level[:-1]).nonzero()[0] + 1).tolist()
         return [(int(self.level[a]), slice(a, b)) for a, b in pairwise([*starts, len(self)])]
 
+    @cached_property
+    def like_next(self) -> frozenset[int]:
+        """The levels whose variable can trade places with the next one's."""
+        level, low, high = self.level, self.low, self.high
+        next_level = level + 1
+        only_first = np.where(level[high] == next_level, low[high], high)
+        only_second = np.where(level[low] == next_level, high[low], low)
+        unlike = [level[2:][(only_first != only_second)[2:]], level[list(self.roots)] - 1]
+        unlike += [level[child][level[child] > next_level] - 1 for child in (low, high)]
+        return frozenset(range(self.levels - 1)).difference(
+            np.unique(np.concatenate(unlike)).tolist()
+        )
+
     def is_chain_to(self, terminal: int) -> bool:
         """Tell whether this is a plain conjunction (for FALSE) or disjunction (for TRUE)."""
         exits = self.high if terminal == TRUE else self.low

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, Protocol
 
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.edge_order import Edge, narrow_order
-from symrel.diagram.unfold import Step, unfold
+from symrel.diagram.unfold import States, Step, unfold
 
-Move = Callable[[Any], Any]
-"""From a state to the next: True once the network has failed, and False once it works."""
+Move = Callable[[States], States]
+"""From states to the next ones: True once the network has failed, and False once it works."""
 
 
 class Element(NamedTuple):
@@ -65,20 +65,22 @@ def disconnection(
         for vertex in edges[number]:
             if last_edge[vertex] == place:
                 schedule(None, tracker.leave(vertex))
-    start = _after(tracker.start, branches[0][0])
+    (start,) = _after([tracker.start], branches[0][0])
     return unfold(start, [_step(*branch) for branch in branches[1:]]), elements
 
 
-def _step(if_works: list[Move], if_fails: list[Move]) -> Step[Any]:
-    return lambda state: (_after(state, if_works), _after(state, if_fails))
+def _step(if_works: list[Move], if_fails: list[Move]) -> Step:
+    return lambda states: (_after(states, if_works), _after(states, if_fails))
 
 
-def _after(state: Any, moves: list[Move]) -> Any:
+def _after(states: States, moves: list[Move]) -> States:
     for move in moves:
-        state = move(state)
-        if isinstance(state, bool):
-            break
-    return state
+        states = move(states)
+    return states
+
+
+def _each(move: Callable[[Any], Any]) -> Move:
+    return lambda states: [x if x is True or x is False else move(x) for x in states]
 
 
 class _Groups:
@@ -101,7 +103,7 @@ class _Groups:
             self._frontier.append(vertex)
             self._awaited.discard(vertex)
         label = chr(self._label[vertex]) if works else self._FAILED
-        return lambda state: state + label
+        return lambda states: [x + label if type(x) is str else x for x in states]
 
     def join(self, edge: Edge) -> Move:
         first, second = map(self._frontier.index, edge)
@@ -113,16 +115,19 @@ class _Groups:
                 return state
             if all_entered and one & other & 1 and sum(ord(c) & 1 for c in set(state)) == 2:
                 return False
-            label = chr(max(one, other) | (one | other) & 1)
+            label = chr((one if one > other else other) | (one | other) & 1)
             return state.replace(state[first], label).replace(state[second], label)
 
-        return joined
+        return _each(joined)
 
     def leave(self, vertex: int) -> Move:
         place = self._frontier.index(vertex)
         del self._frontier[place]
         stranded = chr(self._label[vertex] | 1)
-        return lambda state: state[place] == stranded or state[:place] + state[place + 1 :]
+        after = place + 1
+        return lambda states: [
+            (x[place] == stranded or x[:place] + x[after:]) if type(x) is str else x for x in states
+        ]
 
 
 _Ancestry = tuple[tuple[int, ...], frozenset[int]]
@@ -148,7 +153,7 @@ class _Reach:
         if works:
             self._frontier.append(vertex)
             self._awaited.discard(vertex)
-        return lambda state: ((*state[0], mask), state[1] | wanted)
+        return _each(lambda state: ((*state[0], mask), state[1] | wanted))
 
     def join(self, edge: Edge) -> Move:
         tail, head_bit = self._frontier.index(edge[0]), 2 << edge[1]
@@ -163,7 +168,7 @@ class _Reach:
             wanted = frozenset(map(extended, state[1])) - {1}
             return False if all_entered and not wanted else (tuple(map(extended, state[0])), wanted)
 
-        return joined
+        return _each(joined)
 
     def leave(self, vertex: int) -> Move:
         place, others = self._frontier.index(vertex), ~(2 << vertex)
@@ -174,4 +179,4 @@ class _Reach:
             wanted = frozenset(mask & others for mask in state[1])
             return 0 in wanted or (tuple(mask & others for mask in staying), wanted)
 
-        return left
+        return _each(left)

@@ -57,6 +57,11 @@ class Structure:
         return sum(len(part.diagram) for part in self.parts)
 
     @cached_property
+    def overhead(self) -> int:
+        """What NumPy's calls for each level and each part cost, in nodes swept one by one."""
+        return sum(50 + 15 * len(part.inputs) for part in self.parts)
+
+    @cached_property
     def relevant(self) -> frozenset[str]:
         """The components that the function depends on."""
         return frozenset(x for part in self.parts for x in part.inputs if isinstance(x, str))

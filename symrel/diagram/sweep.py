@@ -53,9 +53,10 @@ def backward(diagram: Diagram, weights: Weights, start: Number = 1) -> list[Numb
 
 def chances(diagram: Diagram, weights: Weights) -> list[Complementary]:
     """Return, for each root, the probabilities that its function is true and false."""
-    if _all_of(Bounded, weights):
+    kind = _kind_of(weights)
+    if kind is Bounded:
         return float_sweep.chances(diagram, weights)
-    if _all_of(Fraction, weights):
+    if kind is Fraction:
         shares, whole = _in_whole_numbers(weights)
         values = forward(diagram, shares, true=whole)
         return [_with_rest(Fraction(values[root], whole)) for root in diagram.roots]
@@ -68,16 +69,19 @@ def chances(diagram: Diagram, weights: Weights) -> list[Complementary]:
 
 def slopes(diagram: Diagram, weights: Weights) -> tuple[Complementary, list[Number]]:
     """Return the chances of the root, and the derivative of the first by each level's weight."""
-    if _all_of(Bounded, weights):
+    kind = _kind_of(weights)
+    if kind is Bounded:
         return float_sweep.slopes(diagram, weights)
-    if _all_of(Fraction, weights):
+    if kind is Fraction:
         shares, whole = _in_whole_numbers(weights)
         values = forward(diagram, shares, true=whole)
-        sums = _gaps(diagram, values, backward(diagram, shares, whole))
+        sums = _whole_gaps(diagram, weights, values, backward(diagram, shares, whole))
         chance = Fraction(values[diagram.root], whole)
         return _with_rest(chance), [Fraction(total // whole, whole) for total in sums]
     values, reach = forward(diagram, weights), backward(diagram, weights)
     chance = values[diagram.root]
+    if kind is int:
+        return _with_rest(chance), _whole_gaps(diagram, weights, values, reach)
     if is_nearly_one(chance):
         rest = forward(diagram, weights, false=1, true=0)
         return Complementary(chance, rest[diagram.root]), [-g for g in _gaps(diagram, rest, reach)]
@@ -102,12 +106,29 @@ def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[N
     return sums
 
 
+def _whole_gaps(
+    diagram: Diagram, weights: Weights, values: list[int], reach: list[int]
+) -> list[int]:
+    """Do as ``_gaps`` for long ints, whose products are worth sparing where levels are alike."""
+    _, lows, highs = diagram.columns
+    sums = [0] * diagram.levels
+    for level, nodes in diagram.layers:
+        if level in diagram.like_next and weights[level] == weights[level + 1]:
+            sums[level] = sums[level + 1]
+        else:
+            rows = zip(reach[nodes], lows[nodes], highs[nodes], strict=True)
+            sums[level] = sum(share * (values[high] - values[low]) for share, low, high in rows)
+    return sums
+
+
 def _with_rest(chance: Number) -> Complementary:
     return Complementary(chance, 1 - chance)
 
 
-def _all_of(kind: type, weights: Weights) -> bool:
-    return {type(weight) for pair in weights for weight in pair} - {int} == {kind}
+def _kind_of(weights: Weights) -> type | None:
+    """Return the type that all weights have but for ints, if there is one."""
+    kinds = {type(weight) for pair in weights for weight in pair} - {int} or {int}
+    return kinds.pop() if len(kinds) == 1 else None
 
 
 class _Share:

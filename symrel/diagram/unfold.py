@@ -1,20 +1,23 @@
 """Diagrams built level by level, from the state that the decisions so far have left."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
 from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
 
-State = TypeVar("State", bound=Hashable)
-Step = Callable[[State], tuple[State | bool, State | bool]]
-"""From a state, the next one if the variable is false and if it is true. A bool ends the walk."""
+States = list[Any]
+Step = Callable[[States], tuple[States, States]]
+"""From some states, the next ones if the variable is false and if it is true.
+
+A bool ends the walk, so no state may equal one.
+"""
 
 
-def unfold(start: State | bool, steps: Sequence[Step[State]]) -> Diagram:
+def unfold(start: Any, steps: Sequence[Step]) -> Diagram:
     """Return the reduced diagram of a walk with one step for each level."""
     if isinstance(start, bool):
         return Diagram.of([len(steps)] * 2, [FALSE, TRUE], [FALSE, TRUE], [int(start)])
@@ -22,29 +25,28 @@ def unfold(start: State | bool, steps: Sequence[Step[State]]) -> Diagram:
     layers = []
     room = limits._python_nodes
     for step in steps:
+        lows, highs = step(states)
         # Each level numbers its states from 2, after the terminals.
-        following: dict[State, int] = {}
-        layers.append([
-            after if isinstance(after, bool) else following.setdefault(after, len(following) + 2)
-            for state in states
-            for after in step(state)
-        ])  # fmt: skip
-        states = list(following)
+        reached = list(dict.fromkeys([False, True, *lows, *highs]))
+        number = dict(zip(reached, range(len(reached)), strict=True)).__getitem__
+        layers.append((list(map(number, lows)), list(map(number, highs))))
+        states = reached[2:]
         room -= len(states)
         if room < 0:
             raise too_many_nodes()
     return _reduced(layers)
 
 
-def _reduced(layers: list[list[int]]) -> Diagram:
+def _reduced(layers: list[tuple[list[int], list[int]]]) -> Diagram:
     levels, lows, highs = [len(layers)] * 2, [FALSE, TRUE], [FALSE, TRUE]
     node_of = [FALSE, TRUE]
     for level in reversed(range(len(layers))):
-        children = [node_of[state] for state in layers[level]]
+        if_false, if_true = (map(node_of.__getitem__, states) for states in layers[level])
         new: dict[tuple[int, int], int] = {}
+        first = len(levels)
         node_of = [FALSE, TRUE] + [
-            low if low == high else new.setdefault((low, high), len(levels) + len(new))
-            for low, high in zip(children[::2], children[1::2], strict=True)
+            pair[0] if pair[0] == pair[1] else new.setdefault(pair, first + len(new))
+            for pair in zip(if_false, if_true, strict=True)
         ]
         levels += [level] * len(new)
         lows += [low for low, _ in new]
@@ -57,15 +59,16 @@ def threshold(need: int, weights: Sequence[int]) -> Diagram:
     if need in (1, len(weights)) and set(weights) == {1}:
         return _chain(len(weights), TRUE if need == 1 else FALSE)
 
-    def settled(missing: int, available: int) -> int | bool:
-        return True if missing <= 0 else False if missing > available else missing
+    def settled(states: States, gain: int, available: int) -> States:
+        # A state is the weight so far minus the need.
+        return [x + gain >= 0 or (x + gain + available >= 0 and x + gain) for x in states]
 
-    def step(weight: int, later: int) -> Step[int]:
-        return lambda missing: (settled(missing, later), settled(missing - weight, later))
+    def step(weight: int, later: int) -> Step:
+        return lambda states: (settled(states, 0, later), settled(states, weight, later))
 
     total = sum(weights)
     later_weights = (total - so_far for so_far in accumulate(weights))
-    return unfold(settled(need, total), list(map(step, weights, later_weights)))
+    return unfold(settled([-need], 0, total)[0], list(map(step, weights, later_weights)))
 
 
 def _chain(count: int, exit_to: int) -> Diagram:
@@ -83,17 +86,15 @@ def _chain(count: int, exit_to: int) -> Diagram:
 def consecutive_run(k: int, count: int, circular: bool) -> Diagram:
     """Return the function that is true when k neighbouring variables are."""
 
-    def step(level: int) -> Step[tuple[int, int]]:
+    def step(level: int) -> Step:
         def settled(opening_run: int, run: int) -> tuple[int, int] | bool:
             if level == count - 1:
                 return opening_run + run >= k
             return run >= k or (opening_run, run)
 
-        def decide(state: tuple[int, int]) -> tuple[tuple[int, int] | bool, tuple[int, int] | bool]:
-            opening_run, run = state
-            first_gap = circular and run == level
-            return settled(run if first_gap else opening_run, 0), settled(opening_run, run + 1)
-
-        return decide
+        return lambda states: (
+            [settled(run if circular and run == level else first, 0) for first, run in states],
+            [settled(first, run + 1) for first, run in states],
+        )
 
     return unfold((0, 0), [step(level) for level in range(count)])

@@ -1,7 +1,8 @@
 """Break long formulas into lines of a given width, counted in digits."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import sympy
 
@@ -56,12 +57,11 @@ def _atom_width(token: str, tokens: Iterator[str]) -> float:
     return _WIDTHS.get(token, 1.6 if token.isupper() else 1.0 if token.isdigit() else 1.05)
 
 
-def filled(pieces: Iterable[str], width: float) -> list[str]:
-    """Put as many pieces on each line as fit."""
+def filled(pieces: Sequence[str], width: float, widths: Sequence[float] = ()) -> list[str]:
+    """Put as many pieces on each line as fit. Their widths may be known already."""
     lines: list[list[str]] = []
     room = 0.0
-    for piece in pieces:
-        needed = printed_width(piece)
+    for piece, needed in zip(pieces, widths or map(printed_width, pieces), strict=True):
         if needed > room or not lines:
             lines.append([])
             room = width
@@ -79,18 +79,29 @@ class Breaker:
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
         self._undefined: list[Equation] = []
         self._taken: set[str] = set()
+        self._unsearched: list[object] = []
 
     def broken(self, equations: list[Equation]) -> list[tuple[str | None, list[str]]]:
         """Return each left-hand side with the lines of its right."""
-        for _, value in equations:
-            self._taken |= {symbol.name for symbol in _symbols_in(value)}
+        self._unsearched = [value for _, value in equations]
         result = []
         pending = list(equations)
         for lhs, value in pending:
-            result.append((lhs, filled(self._pieces(value), self.width)))
+            result.append((lhs, self._polynomial(value) or filled(self._pieces(value), self.width)))
             pending += self._undefined
             self._undefined = []
         return result
+
+    def _polynomial(self, value: object) -> list[str] | None:
+        """Break a sum of monomials, with each factor measured once."""
+        terms = self.printer.monomials(value) if isinstance(value, sympy.Add) else None
+        if terms is None:
+            return None
+        width_of = cache(printed_width)
+        widths = [width_of(sign) + sum(map(width_of, factors)) for sign, factors in terms]
+        pieces = [f"{sign} {' '.join(factors)}" for sign, factors in terms]
+        pieces[0] = pieces[0].removeprefix("+ ")
+        return filled(pieces, self.width, widths) if max(widths) <= self.width else None
 
     def _pieces(self, value: object) -> list[str]:
         if isinstance(value, Written):
@@ -151,6 +162,8 @@ class Breaker:
         return len(expr.args) < width and printed_width(self.printer.value(expr)) <= width
 
     def _name(self, expr: sympy.Expr, stem: str) -> sympy.Symbol:
+        while self._unsearched:
+            self._taken |= {symbol.name for symbol in _symbols_in(self._unsearched.pop())}
         if expr not in self._names:
             number = 1
             while f"{stem}_{number}" in self._taken:

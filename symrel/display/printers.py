@@ -19,6 +19,7 @@ from symrel.verbatim import escape
 
 DIGITS = 6
 _STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
+_NUMBER, _CHANGE = -1, 2
 _MOST_SAMPLES = 4
 _MOST_TERMS_TO_SORT = 2_000
 
@@ -33,7 +34,9 @@ class Written:
 
 @lru_cache(maxsize=1 << 16)
 def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
-    """Order factors: parameters, then p and q by component, then changes, then the rest."""
+    """Order factors: numbers, parameters, p and q by component, changes, and the rest."""
+    if factor.is_Number:
+        return _NUMBER, 0
     base, exponent = factor.as_base_exp()
     power = int(exponent) if exponent.is_Integer and exponent > 0 else 1
     if not base.is_Symbol:
@@ -52,16 +55,13 @@ def _split(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
     return coefficient, sorted(factors, key=_factor_key)
 
 
-def _term_key(term: sympy.Expr) -> tuple[Any, ...]:
-    keys = [_factor_key(factor) for factor in _split(term)[1]]
-    changes = [key for key in keys if key[0] == 2]
-    return len(changes), changes, -sum(key[-1] for key in keys), keys
+def _is_power_of_symbol(x: sympy.Expr) -> bool:
+    return bool(x.is_Symbol or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer and x.exp > 0))
 
 
 def _is_monomial(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> bool:
     return bool(coefficient.is_Rational or coefficient.is_Float) and all(
-        x.is_Symbol or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer and x.exp > 0)
-        for x in factors
+        map(_is_power_of_symbol, factors)
     )
 
 
@@ -82,17 +82,51 @@ class _Style:
         self.digits = digits
         self.most_terms = most_terms
 
-    def signed_terms(self, expr: sympy.Expr) -> list[tuple[str, sympy.Expr]]:
-        """Return the terms of a sum in order, each as a sign and a size."""
+    def _ordered(self, expr: sympy.Expr) -> tuple[list[tuple[Any, list[int]]], list[sympy.Expr]]:
+        """Return the terms in order, each with the ranks of its factors; and those factors."""
         terms = sympy.Add.make_args(expr)
         if self.most_terms is not None:
             terms = terms[:_MOST_TERMS_TO_SORT]  # SymPy keeps the short ones first.
-        ordered = sorted(terms, key=_term_key)[: self.most_terms]
-        return [("-", _negated(x)) if _is_negative(x) else ("+", x) for x in ordered]
+        products = [term.args if term.is_Mul else (term,) for term in terms]
+        # By identity, for hashing and comparing in SymPy would take most of the time.
+        objects = {id(factor): factor for product in products for factor in product}
+        factors = sorted(dict.fromkeys(objects.values()), key=_factor_key)
+        place = {factor: rank for rank, factor in enumerate(factors)}
+        rank_of = {key: place[factor] for key, factor in objects.items()}.__getitem__
+        keys = list(map(_factor_key, factors))
+        powers = [-key[-1] for key in keys]
+        numbers = sum(key[0] == _NUMBER for key in keys)
+        changes = {rank for rank, key in enumerate(keys) if key[0] == _CHANGE}
+
+        def order(item: tuple[Any, list[int]]) -> tuple[Any, ...]:
+            ranks = item[1][item[1][0] < numbers :]
+            changed = [rank for rank in ranks if rank in changes] if changes else []
+            return len(changed), changed, sum(map(powers.__getitem__, ranks)), ranks
+
+        ranked = (sorted(map(rank_of, map(id, product))) for product in products)
+        return sorted(zip(terms, ranked, strict=True), key=order)[: self.most_terms], factors
+
+    def signed_terms(self, expr: sympy.Expr) -> list[tuple[str, sympy.Expr]]:
+        """Return the terms of a sum in order, each as a sign and a size."""
+        terms = (term for term, _ in self._ordered(expr)[0])
+        return [("-", _negated(x)) if _is_negative(x) else ("+", x) for x in terms]
+
+    def monomials(self, expr: sympy.Expr) -> list[tuple[str, list[str]]] | None:
+        """Return the sign and the printed factors of each term, if this is a polynomial."""
+        terms, factors = self._ordered(expr)
+        if not all(x.is_Rational or x.is_Float or _is_power_of_symbol(x) for x in factors):
+            return None
+        signs = ["-" if x.is_Number and x.is_negative else "+" for x in factors]
+        texts = [self._print(abs(x) if x.is_Number else x) for x in factors]
+        minus_one = factors.index(sympy.S.NegativeOne) if sympy.S.NegativeOne in factors else None
+        return [
+            (signs[ranks[0]], [texts[n] for n in ranks[ranks[0] == minus_one :] or ranks])
+            for _, ranks in terms
+        ]
 
     def _print_Add(self, expr: sympy.Expr, order: object = None) -> str:
-        terms = self.signed_terms(expr)
-        text = " ".join(f"{sign} {self._print(term)}" for sign, term in terms)
+        terms = self.monomials(expr) or [(s, [self._print(x)]) for s, x in self.signed_terms(expr)]
+        text = " ".join(f"{sign} {self.times.join(factors)}" for sign, factors in terms)
         text = text[2:] if text[0] == "+" else "-" + text[2:]
         left_out = len(expr.args) - len(terms)
         return text + (self.more.format(f"{left_out:,}") if left_out else "")

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from symrel.collector import without_collector
 from symrel.errors import ModelError
 from symrel.formats.galileo import read_galileo
 from symrel.formats.openpsa.reader import read_openpsa
@@ -17,6 +18,7 @@ INPUT_FORMATS = ("openpsa", "galileo", "cuts", "paths")
 _SUFFIXES = {".xml": "openpsa", ".opsa": "openpsa", ".dft": "galileo"}
 
 
+@without_collector()
 def read(
     *paths: str | os.PathLike[str],
     top: Name | None = None,

@@ -170,5 +170,7 @@ class Calculation:
             inputs,
             exact=self.exact,
             nodes=None if branches else size,
-            layered=is_diagram and not differentiates,
+            is_wide=is_diagram
+            and not differentiates
+            and size > self.model._core.structure.overhead,
         )

@@ -2,12 +2,13 @@
 
 import functools
 import math
+import re
 import subprocess
 import sys
 
 import sympy
 from systems import BRIDGE_PATHS, ELECTORS, bridge, bridges, grid, grid_edges, k_of
-from timing import header, row, timed
+from timing import header, raced, row
 
 import symrel as sr
 
@@ -149,6 +150,7 @@ def near(ours, theirs):
 
 def same_terms(ours, theirs):
     def terms(latex):
+        latex = re.sub(r"\\(begin|end|displaybreak|quad)\S*|\\\\|&", "", latex)
         spaced = "+ " + latex.replace("- ", "+ -").removeprefix("+ ")
         return {frozenset(term.replace("-", "- ").split()) for term in spaced.split("+ ")}
 
@@ -162,7 +164,7 @@ def same_value(ours, theirs):
 
 def jobs():
     ring = "Shannon on `sympy.ring`"
-    long = sympy.Add(*k_of(7, 14).reliability().args, *bridges(2).reliability().args[:92])
+    long = sympy.Add(*k_of(7, 14).reliability().args, *grid(3, 3).unreliability().args[:92])
     reliability = aged_bridge().reliability()
     return [
         ("Polynomial of 6-of-12", ring, 5, identical,
@@ -174,7 +176,7 @@ def jobs():
         ("Polynomial of a 3 × 3 grid", "fiabilipym", 500, identical,
          lambda: grid(3, 3).reliability(), fiabilipym_grid),
         (f"LaTeX of {len(long.args):,} terms", "`sympy.latex`", 20, same_terms,
-         lambda: sr.latex(long, inline=True), lambda: sympy.latex(long)),
+         lambda: sr.latex(long), lambda: sympy.latex(long)),
         ("All Birnbaum values, 6 × 6 grid", "RePyability", 1, near,
          lambda: birnbaums(grid(6, 6)), lambda: repyability_grid(6)),
         ("All Birnbaum values, 50-of-100", "relibmss", 2, near,
@@ -194,11 +196,13 @@ def report():
 
     header("Work", "Peer", "symrel, s", "Peer, s", "Times faster", "Target")
     for work, peer, target, agree, ours, theirs in jobs():
-        (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
+        (our_time, our_answer), (their_time, their_answer) = raced(ours, theirs)
         assert agree(our_answer, their_answer), f"the answers differ: {work}"
         compare(work, peer, our_time, their_time, target)
-    ours, theirs = (min(importing(name) for _ in range(9)) for name in ("symrel", "sympy"))
-    compare("`import symrel`", "`import sympy`", ours, theirs, 1 / 1.5)
+    codes = ("symrel", "symrel; symrel.birnbaum(symrel.series(1, 2))", "sympy")
+    bare, used, theirs = (min(importing(code) for _ in range(9)) for code in codes)
+    compare("`import symrel`", "`import sympy`", bare, theirs, 1 / 1.5)
+    row("`import symrel` and a first result", "`import sympy`", used, theirs, theirs / used, "")
 
 
 def compare(work, peer, our_time, their_time, target):

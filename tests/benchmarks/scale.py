@@ -5,7 +5,7 @@ import os
 
 from aralia import path_of
 from systems import ELECTORS, grid, k_of
-from timing import header, in_own_process, row, timed
+from timing import header, in_own_process, raced, row, timed
 
 import symrel as sr
 
@@ -57,12 +57,16 @@ def report():
         row(work, seconds, peak, target)
     print()
     header("Work", "Against", "Ratio", "Target")
-    small, large = (timed(lambda n=n: series_parallel(n))[0] for n in (1_000, 10_000))
+    # Ten small runs take as long as the large one, and so meet as much of the machine's noise.
+    (ten, _), (large, _) = raced(
+        lambda: [series_parallel(1_000) for _ in range(10)], lambda: series_parallel(10_000)
+    )
+    small = ten / 10
     row("Time, series-parallel system of 10,000", "one of 1,000", large / small, "at most 15")
     small, large = (traced_peak(n) for n in (1_000, 10_000))
     row("Memory allocated, the same", "one of 1,000", large / small, "at most 15")
     for name, system in (("50-of-100", k_of(50, 100)), ("a 7 × 7 grid", grid(7, 7))):
-        for q, dq, kind in ((0.1, 0.01, "floats"), ("0.1", "0.01", "exact")):
+        for q, dq, kind in ((0.11, 0.02, "floats"), ("0.11", "0.02", "exact")):
             valued = system.given(q=q)
             gradient = timed(lambda x=valued: sr.birnbaum(x))[0]
             total = timed(lambda x=valued, dq=dq: sr.total_order(x, dq=dq))[0]

@@ -34,6 +34,12 @@ def timed(job, runs=7, patience=3.0):
     return min(times), result
 
 
+def raced(ours, theirs, rounds=3):
+    """Time two jobs by turns, so that a slow spell of the machine meets both."""
+    results = [[timed(job, runs=3, patience=0.5) for job in (ours, theirs)] for _ in range(rounds)]
+    return [min(runs, key=lambda run: run[0]) for runs in zip(*results, strict=True)]
+
+
 def _megabytes(field):
     line = next(x for x in Path("/proc/self/status").read_text().splitlines() if field in x)
     return int(line.split()[1]) / 1024
