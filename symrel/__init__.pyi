@@ -1,5 +1,7 @@
 from . import examples
 from .budgets import limits
+from .derivation.derive import derive
+from .derivation.marking import check_answer
 from .display.document import latex
 from .display.table import Table
 from .errors import ModelError, SymrelError, TooLarge
@@ -46,6 +48,8 @@ from .model.votes import weighted_vote
 from .portfolio.bounds import bounds, component_dominance
 from .portfolio.decisions import dominance_witness, dominates, portfolios, sampled_core_index
 from .portfolio.simplification import interval_effects
+from .presentation.charts import draw, plot_change, plot_core_index, plot_effects, plot_over_time
+from .presentation.report import report
 from .symbols import dp, dq, p, q, t
 
 __all__ = [
@@ -137,6 +141,14 @@ __all__ = [
     # Results
     "Table",
     "latex",
+    "report",
+    "derive",
+    "check_answer",
+    "draw",
+    "plot_over_time",
+    "plot_change",
+    "plot_core_index",
+    "plot_effects",
     # Errors and limits
     "SymrelError",
     "ModelError",

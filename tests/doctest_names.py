@@ -3,6 +3,7 @@
 import matplotlib
 import pytest
 import sympy
+from matplotlib import pyplot
 
 import symrel
 
@@ -12,3 +13,5 @@ matplotlib.use("Agg")
 @pytest.fixture(autouse=True)
 def _names_for_examples(doctest_namespace):
     doctest_namespace.update(sr=symrel, sympy=sympy)
+    yield
+    pyplot.close("all")

@@ -56,3 +56,22 @@ def turbine():
     }
     blocks = sr.series(sr.parallel("bearing A", "bearing B"), "shaft", "gearbox", "generator")
     return blocks.given(lifetime=laws)
+
+
+AWKWARD_NAMES = ["mechanical", "pump_A #2", "R&D 50%", "x^{2}"]
+
+
+def plant():
+    """A fault tree of 25 events, with every kind of gate."""
+    gates = {
+        "no cooling": "'train A' & 'train B' & 'backup'",
+        "train A": "PA1 | VA1 | VA2 | power",
+        "train B": "PB1 | VB1 | VB2 | power",
+        "backup": "tank | operator & ~alarm | (S1 ^ S2)",
+        "power": "grid & (DG1 | fuel) & battery",
+        "no trip": "sensors | logic & relay",
+        "sensors": "atleast(2, T1, T2, T3)",
+        "leak": "pipe | seal | flange & bolt",
+        "core damage": "'no cooling' | 'no trip' | leak & isolation",
+    }
+    return sr.fails_when("'core damage'", gates)

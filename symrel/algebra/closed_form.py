@@ -29,6 +29,12 @@ class Kind(NamedTuple):
     rate: sympy.Expr = _ZERO
     shape: sympy.Expr | None = None
 
+    @property
+    def expr(self) -> sympy.Expr:
+        """The term itself."""
+        decay = _ONE if self.shape is None else sympy.exp(-self.rate * t**self.shape)
+        return t**self.power * sympy.log(t) ** self.logs * decay
+
     def times(self, other: Kind) -> Kind:
         """Return the kind of a product."""
         if None not in (self.shape, other.shape) and self.shape != other.shape:

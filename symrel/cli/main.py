@@ -10,12 +10,14 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from symrel.algebra.values import as_value
-from symrel.cli.report import FORMATS, Report
+from symrel.cli.report import FORMATS
 from symrel.errors import ModelError, SymrelError
 from symrel.formats.component_data import read_data
 from symrel.formats.files import INPUT_FORMATS, read
 from symrel.model.statements import fails_when, works_when
 from symrel.model.system import System
+from symrel.names import listing
+from symrel.presentation.summary import Summary
 
 
 class _Parser(argparse.ArgumentParser):
@@ -57,7 +59,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as passed_over:
             warnings.simplefilter("always", UserWarning)
             system = _with_data(_system(options), options)
-        report = FORMATS[options.format](Report.of(system))
+        summary = Summary.of(system)
+        if system.components and not summary.table["birnbaum"]:
+            missing = listing(system._data.lacking(system.components), 3)
+            raise ModelError(f"the formulas are too long to print; give {missing} numbers with --q")
+        report = FORMATS[options.format](summary)
         for warning in passed_over:
             print("symrel: warning:", warning.message, file=sys.stderr)
         print(report, flush=True)

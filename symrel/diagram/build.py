@@ -8,8 +8,8 @@ from symrel.diagram.diagram import Diagram
 from symrel.diagram.search import Task, searched
 from symrel.diagram.structure import Input, Part, Structure
 from symrel.diagram.unfold import threshold, unfold
-from symrel.logic.formula import Formula, variable
-from symrel.logic.modules import modularize
+from symrel.logic.formula import Formula, postorder, variable
+from symrel.logic.modules import modularize, shared
 
 
 @without_collector()
@@ -41,6 +41,15 @@ def build(formula: Formula) -> Structure:
 def build_together(formulas: Iterable[Formula]) -> Structure:
     """Return a structure whose top has a root for each formula."""
     return build(Formula("together", tuple(formulas)))
+
+
+def flat(formula: Formula) -> tuple[Diagram, list[str]]:
+    """Return one diagram with no modules, and the name of each level."""
+    top = Formula("together", (shared(formula),))
+    nodes = list(postorder(top))
+    constants = {node: node.detail for node in nodes if node.kind == "constant"}
+    diagram, atoms = searched(Task.of(top, {x for x in nodes if x.kind == "variable"}, constants))
+    return diagram, [atom.detail for atom in atoms]
 
 
 def as_formula(structure: Structure) -> Formula:

@@ -6,7 +6,9 @@ from typing import Any
 import sympy
 
 from symrel.display.grid import (
+    Chain,
     Equation,
+    Form,
     Grid,
     Heading,
     Listing,
@@ -14,10 +16,11 @@ from symrel.display.grid import (
     listing_pieces,
 )
 from symrel.display.lines import Breaker, filled, printed_width
-from symrel.display.printers import DIGITS, Latex
+from symrel.display.notation import with_subscript
+from symrel.display.printers import DIGITS, Latex, Written, sort_key
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
-from symrel.names import as_count
+from symrel.names import as_count, unknown
 
 _PAGE_WIDTH = 66  # The text of a 10 pt article is 69 digits wide.
 _COLUMN_GAP = 2.5
@@ -26,7 +29,7 @@ _ROWS_ON_A_PAGE = 30
 
 def latex(
     result: Any,
-    lhs: str | sympy.Expr | None = None,
+    lhs: str | sympy.Expr | Mapping[str, str] | None = None,
     width: int | None = None,
     inline: bool = False,
     digits: int = DIGITS,
@@ -39,9 +42,10 @@ def latex(
     Parameters
     ----------
     result
-        An expression, a number, a table, a family of sets, a Taylor expansion or a system.
+        An expression, a number, a table, a family of sets, a derivation, a system, and so on.
     lhs
         The left-hand side, or the symbol of a table's measure. A string is taken as LaTeX.
+        For several columns, it is a mapping from their titles.
     width
         The width of the page, in digits. The default suits a 10 pt article.
     inline
@@ -58,8 +62,12 @@ def latex(
     """
     printer = Latex(as_count(digits, "digits"))
     page = _PAGE_WIDTH if width is None else as_count(width, "width", least=10)
-    left = lhs if lhs is None or isinstance(lhs, str) else printer.value(lhs)
     form = _form_of(result)
+    if isinstance(lhs, Mapping):
+        form, lhs = _renamed(form, lhs), None
+    left = lhs if lhs is None or isinstance(lhs, str) else printer.value(lhs)
+    if isinstance(form, Chain) and left:
+        form = form._replace(lhs=Written(left, [left]))
     if isinstance(form, Equation):
         form = Equation(left or form.lhs, form.value)
     elif isinstance(form, Grid) and left and len(form.headings) == 1:
@@ -69,22 +77,49 @@ def latex(
         return ("" if is_unnamed else f"{left} = ") + as_mathematics(form, printer)
     if isinstance(form, Grid):
         return _grid(form, printer, page)
+    if isinstance(form, Chain):
+        return _chain(form, page)
     if isinstance(form, Listing):
         return _aligned([(left, filled(listing_pieces(form, printer), _room([left], page)))])
     return _equations([form], printer, page)
 
 
-def _form_of(result: Any) -> Grid | Equation | Listing:
+def _renamed(form: Form, symbols: Mapping[str, str]) -> Grid:
+    if not isinstance(form, Grid):
+        raise ModelError("a mapping as lhs renames the columns of a table")
+    titles = [heading.title for heading in form.headings]
+    for title in symbols.keys() - titles:
+        raise unknown(str(title), titles, "column")
+    return form._replace(headings=[Heading(t, symbols.get(t, own)) for t, own in form.headings])
+
+
+def _chain(chain: Chain, page: int) -> str:
+    """Set each reason as a line of text above its step."""
+    lhs = " ".join(chain.lhs.pieces)
+    room, rows = _room([lhs], page) - 2, []
+    for number, (reason, value) in enumerate(chain.steps):
+        first, *rest = filled(value.pieces, room)
+        rows += [rf"\intertext{{{reason}}}"] * bool(number)
+        lines = [f"{'' if number else lhs} &= {first}".strip(), *(rf"&\qquad {x}" for x in rest)]
+        rows += [rf"{line} \displaybreak[0] \\" for line in lines[:-1]] + lines[-1:]
+    return rf"\noindent {chain.steps[0][0]}" + "\n" + _environment("align*", rows)
+
+
+def _form_of(result: Any) -> Form:
+    if isinstance(result, Listing):
+        return result
     if result is None:
         raise ModelError("there is no LaTeX for None")
     if hasattr(result, "_form"):
-        form: Grid | Equation | Listing = result._form()
+        form: Form = result._form()
         return form
     if isinstance(result, Mapping):
         has_columns = result and all(isinstance(value, Table) for value in result.values())
         return (Columns(result) if has_columns else Table(result))._form()
     if isinstance(result, tuple | list) and all(isinstance(x, frozenset) for x in result):
         return Listing(result)
+    if isinstance(result, set | frozenset):
+        return Listing(sorted(result, key=sort_key))
     return Equation(None, result)
 
 
@@ -117,6 +152,8 @@ def _environment(name: str, lines: list[str], argument: str = "") -> str:
 
 def _grid(grid: Grid, printer: Latex, page: int) -> str:
     """Set the columns in as many tables as the width asks for, and wide ones as equations."""
+    if grid.note and not grid.rows:
+        return grid.note
     if not grid.corner:
         lines = [[h.symbol for h in grid.headings], *(map(printer.value, x) for _, x in grid.rows)]
         table = _booktabs([list(map(_cell, column)) for column in zip(*lines, strict=True)])
@@ -128,10 +165,10 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
     left = 0.0
     for place, heading in enumerate(grid.headings):
         values = [row[place] for _, row in grid.rows]
-        cells = [heading.symbol, *map(printer.value, values)]
+        cells = [grid.heading_latex(heading), *map(printer.value, values)]
         needed = max(map(printed_width, cells)) + _COLUMN_GAP
         if needed > room and values:
-            sides = (_subscripted(heading.symbol, key) for key in keys)
+            sides = (with_subscript(heading.symbol, key) for key in keys)
             blocks.append(_equations(list(map(Equation, sides, values)), printer, page))
             continue
         if needed > left or not blocks or isinstance(blocks[-1], str):
@@ -142,11 +179,6 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
         left -= needed
     written = [block if isinstance(block, str) else _booktabs(block) for block in blocks]
     return "\n".join(written + [grid.note] * bool(grid.note))
-
-
-def _subscripted(symbol: str, key: str) -> str:
-    is_compound = "_" in symbol or "/" in symbol
-    return rf"\left({symbol}\right)_{{{key}}}" if is_compound else f"{symbol}_{{{key}}}"
 
 
 def _cell(mathematics: str) -> str:

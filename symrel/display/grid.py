@@ -4,13 +4,17 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from symrel.display.lines import Breaker, filled
 from symrel.display.notation import symbol_of
-from symrel.display.printers import Latex, Text
+from symrel.display.printers import Latex, Text, Written
 
 Key = str | tuple[str, ...]
 
 MOST_ROWS = 64
 MOST_TERMS = 24
+MOST_TERMS_ALONE = 100
+_SCREEN_WIDTH = 84
+_INDICES = {"component": "i", "type": "k"}
 
 
 class Heading(NamedTuple):
@@ -27,6 +31,13 @@ class Grid(NamedTuple):
     headings: Sequence[Heading]
     rows: Sequence[tuple[Key, Sequence[Any]]]
     note: str = ""
+
+    def heading_latex(self, heading: Heading) -> str:
+        """Write a column's symbol, with the letter that stands for a row's key."""
+        sizes = {len(key) for key, _ in self.rows[:MOST_ROWS] if isinstance(key, tuple)}
+        index = "i,j" if sizes == {2} else _INDICES.get(self.corner)
+        is_whole = index is None or "_" in heading.symbol or r"\text" in heading.symbol
+        return heading.symbol if is_whole else f"{heading.symbol}_{{{index}}}"
 
     def key_latex(self, key: Key, printer: Latex) -> str:
         """Write a row's key. A measure gets its symbol."""
@@ -47,14 +58,26 @@ class Listing(NamedTuple):
     left_out: int = 0
 
 
+class Chain(NamedTuple):
+    """A left-hand side, and values that all equal it, each with its reason."""
+
+    lhs: Written
+    steps: Sequence[tuple[str, Written]]
+
+
+Form = Grid | Equation | Listing | Chain
+
+
 class Shown:
     """A result that shows its form in a terminal and in a notebook."""
 
-    def _form(self) -> Grid | Equation:
+    def _form(self) -> Grid | Equation | Chain:
         raise NotImplementedError
 
     def __repr__(self) -> str:
         form = self._form()
+        if isinstance(form, Chain):
+            return _chain_as_text(form)
         return as_text(form) if isinstance(form, Grid) else Text().value(form.value)
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
@@ -71,6 +94,8 @@ def key_cell(key: Key, printer: Text | Latex) -> str:
 
 def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
     """Align a grid for a terminal."""
+    if grid.note and not grid.rows:
+        return grid.note
     printer = Text(most_terms=MOST_TERMS)
     shown = grid.rows[:most_rows]
     lines = [[grid.corner, *(printer.value(heading.title) for heading in grid.headings)]]
@@ -88,6 +113,15 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
     return "\n".join(text + [grid.note] * bool(grid.note))
 
 
+def _chain_as_text(chain: Chain) -> str:
+    lhs = chain.lhs.text
+    lines = [f"{' ' * len(lhs) if n else lhs} = {x.text}" for n, (_, x) in enumerate(chain.steps)]
+    width = max((len(line) for line in lines if len(line) < _SCREEN_WIDTH), default=0)
+    return "\n".join(
+        f"{line:{width}}  [{why}]" for line, (why, _) in zip(lines, chain.steps, strict=True)
+    )
+
+
 def _cells(text: str) -> int:
     """Count the cells of a terminal that a text takes."""
     wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
@@ -98,7 +132,9 @@ def as_array(grid: Grid, printer: Latex, most_rows: int | None = None) -> str:
     """Write a grid as one piece of mathematics."""
     shown = grid.rows[:most_rows]
     first = not grid.corner
-    header = " & ".join([rf"\text{{{grid.corner}}}", *(h.symbol for h in grid.headings)][first:])
+    header = " & ".join(
+        [rf"\text{{{grid.corner}}}", *map(grid.heading_latex, grid.headings)][first:]
+    )
     lines = [
         " & ".join(
             [grid.key_latex(key, printer), *(_tall(printer.value(value)) for value in values)][
@@ -123,21 +159,50 @@ def row_end(line: str) -> str:
     return r" \\[2ex]" if r"\frac" in line else r" \\"
 
 
-def for_notebook(form: Grid | Equation | Listing) -> str:
+def for_notebook(form: Form) -> str:
     """Typeset the head of a result."""
-    printer = Latex(most_terms=MOST_TERMS)
-    latex = as_mathematics(form, printer, MOST_ROWS)
+    if isinstance(form, Grid):
+        latex = as_array(form, Latex(most_terms=MOST_TERMS), MOST_ROWS)
+    elif isinstance(form, Chain):
+        latex = _chain(form)
+    else:
+        latex = _in_lines(form, Latex(most_terms=MOST_TERMS_ALONE))
     if isinstance(form, Grid) and form.note:
         latex = rf"\begin{{array}}{{l}} {latex} \\ \text{{{form.note}}} \end{{array}}"
     return r"$\displaystyle " + " ".join(latex.split("\n")) + "$"
 
 
-def as_mathematics(
-    form: Grid | Equation | Listing, printer: Latex, most_rows: int | None = None
-) -> str:
+def _in_lines(form: Equation | Listing, printer: Latex) -> str:
+    """Break a long sum or listing, which a notebook would leave on one line."""
+    if isinstance(form, Listing):
+        lhs, lines = "", filled(listing_pieces(form, printer), _SCREEN_WIDTH)
+    else:
+        lhs = f"{form.lhs} = " if form.lhs else ""
+        lines = Breaker(printer, _SCREEN_WIDTH).sum_lines(form.value) or [printer.value(form.value)]
+    if len(lines) == 1:
+        return lhs + lines[0]
+    return rf"\begin{{aligned}} {lhs}& " + r" \\ & ".join(lines) + r" \end{aligned}"
+
+
+def _chain(chain: Chain) -> str:
+    rows = []
+    for number, (reason, value) in enumerate(chain.steps):
+        first, *rest = filled(value.pieces, _SCREEN_WIDTH)
+        rows += [
+            rf"&\phantom{{=}}\; {{\color{{gray}} \small \text{{{reason}}}}} \\",
+            f"{'' if number else ' '.join(chain.lhs.pieces)} &= {first}",
+            *(rf"\\ &\qquad {line}" for line in rest),
+            r"\\[1ex]",
+        ]
+    return r"\begin{aligned} " + " ".join(rows[:-1]) + r" \end{aligned}"
+
+
+def as_mathematics(form: Form, printer: Latex) -> str:
     """Write any form as bare mathematics."""
     if isinstance(form, Grid):
-        return as_array(form, printer, most_rows)
+        return as_array(form, printer)
+    if isinstance(form, Chain):
+        return " = ".join(map(printer.value, [form.lhs, *(value for _, value in form.steps)]))
     if isinstance(form, Listing):
         return " ".join(listing_pieces(form, printer))
     return (f"{form.lhs} = " if form.lhs else "") + printer.value(form.value)

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import Any
 
 import sympy
 
-from symrel.display.grid import Equation
 from symrel.display.printers import Latex, Written
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
@@ -77,31 +77,36 @@ class Breaker:
         self.printer = printer
         self.width = width
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
-        self._undefined: list[Equation] = []
+        self._undefined: list[tuple[str | None, Any]] = []
         self._taken: set[str] = set()
         self._unsearched: list[object] = []
 
-    def broken(self, equations: list[Equation]) -> list[tuple[str | None, list[str]]]:
+    def broken(
+        self, equations: Sequence[tuple[str | None, Any]]
+    ) -> list[tuple[str | None, list[str]]]:
         """Return each left-hand side with the lines of its right."""
         self._unsearched = [value for _, value in equations]
         result = []
         pending = list(equations)
         for lhs, value in pending:
-            result.append((lhs, self._polynomial(value) or filled(self._pieces(value), self.width)))
+            result.append((lhs, self.sum_lines(value) or filled(self._pieces(value), self.width)))
             pending += self._undefined
             self._undefined = []
         return result
 
-    def _polynomial(self, value: object) -> list[str] | None:
-        """Break a sum of monomials, with each factor measured once."""
-        terms = self.printer.monomials(value) if isinstance(value, sympy.Add) else None
-        if terms is None:
+    def sum_lines(self, value: object) -> list[str] | None:
+        """Break a sum whose terms each fit on a line, with each factor measured once."""
+        if not isinstance(value, sympy.Add):
             return None
+        terms = self.printer.printed_terms(value)
         width_of = cache(printed_width)
         widths = [width_of(sign) + sum(map(width_of, factors)) for sign, factors in terms]
         pieces = [f"{sign} {' '.join(factors)}" for sign, factors in terms]
         pieces[0] = pieces[0].removeprefix("+ ")
-        return filled(pieces, self.width, widths) if max(widths) <= self.width else None
+        if max(widths) > self.width:
+            return None
+        left_out = self.printer.left_out(value, len(terms))
+        return filled(pieces, self.width, widths) + [left_out] * bool(left_out)
 
     def _pieces(self, value: object) -> list[str]:
         if isinstance(value, Written):
@@ -170,7 +175,7 @@ class Breaker:
                 number += 1
             self._taken.add(f"{stem}_{number}")
             self._names[expr] = sympy.Symbol(f"{stem}_{number}")
-            self._undefined.append(Equation(self.printer.value(self._names[expr]), expr))
+            self._undefined.append((self.printer.value(self._names[expr]), expr))
         return self._names[expr]
 
 

@@ -25,7 +25,7 @@ _SYMBOLS = {
     "shapley": r"\varphi",
     "banzhaf": r"\psi",
     "critical_path_counts": "n",
-    "type_importance": r"\partial R / \partial R_k",
+    "type_importance": r"\partial R / \partial R",
     "barlow_proschan": "I^{BP}",
     "differential": "D",
     "proportional_differential": r"D^{\mathrm{prop}}",
@@ -48,3 +48,10 @@ _SYMBOLS = {
 def symbol_of(title: str) -> str:
     """Return the LaTeX for the measure with this title."""
     return _SYMBOLS.get(title) or escape(title)
+
+
+def with_subscript(symbol: str, subscript: str) -> str:
+    """Return a measure's symbol for one component or group."""
+    return (
+        rf"\left({symbol}\right)_{{{subscript}}}" if "_" in symbol else f"{symbol}_{{{subscript}}}"
+    )

@@ -67,6 +67,8 @@ def _is_monomial(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> bool:
 
 def sort_key(item: Any) -> Any:
     """Order the members of a set: names naturally, and symbols as in a product."""
+    if isinstance(item, frozenset):
+        return len(item), sorted(map(sort_key, item))
     return natural_key(item) if isinstance(item, str) else _factor_key(sympy.S.One * item)
 
 
@@ -76,11 +78,13 @@ class _Style:
     _print: Any
     times: str
     more: str
+    dots: str
 
     def __init__(self, digits: int = DIGITS, most_terms: int | None = None) -> None:
         super().__init__()
         self.digits = digits
         self.most_terms = most_terms
+        self._sums_printed = 0
 
     def _ordered(self, expr: sympy.Expr) -> tuple[list[tuple[Any, list[int]]], list[sympy.Expr]]:
         """Return the terms in order, each with the ranks of its factors; and those factors."""
@@ -111,8 +115,16 @@ class _Style:
         terms = (term for term, _ in self._ordered(expr)[0])
         return [("-", _negated(x)) if _is_negative(x) else ("+", x) for x in terms]
 
-    def monomials(self, expr: sympy.Expr) -> list[tuple[str, list[str]]] | None:
-        """Return the sign and the printed factors of each term, if this is a polynomial."""
+    def printed_terms(self, expr: sympy.Expr) -> list[tuple[str, list[str]]]:
+        """Return the sign and the printed factors of each term."""
+        return self._monomials(expr) or [(s, [self._print(x)]) for s, x in self.signed_terms(expr)]
+
+    def left_out(self, expr: sympy.Expr, shown: int) -> str:
+        """Say how many terms of a sum are not shown."""
+        return self.more.format(f"{len(expr.args) - shown:,}") if shown < len(expr.args) else ""
+
+    def _monomials(self, expr: sympy.Expr) -> list[tuple[str, list[str]]] | None:
+        """Print the terms of a polynomial, each distinct factor once."""
         terms, factors = self._ordered(expr)
         if not all(x.is_Rational or x.is_Float or _is_power_of_symbol(x) for x in factors):
             return None
@@ -125,11 +137,13 @@ class _Style:
         ]
 
     def _print_Add(self, expr: sympy.Expr, order: object = None) -> str:
-        terms = self.monomials(expr) or [(s, [self._print(x)]) for s, x in self.signed_terms(expr)]
+        self._sums_printed += 1
+        if self.most_terms is not None and self._sums_printed > 3 * self.most_terms:
+            return self.dots  # A nested formula is long through its many short sums.
+        terms = self.printed_terms(expr)
         text = " ".join(f"{sign} {self.times.join(factors)}" for sign, factors in terms)
         text = text[2:] if text[0] == "+" else "-" + text[2:]
-        left_out = len(expr.args) - len(terms)
-        return text + (self.more.format(f"{left_out:,}") if left_out else "")
+        return text + self.left_out(expr, len(terms))
 
     def _print_Mul(self, expr: sympy.Expr) -> str:
         coefficient, factors = _split(expr)
@@ -157,11 +171,12 @@ def _negated(term: sympy.Expr) -> sympy.Expr:
 class Text(_Style, StrPrinter):  # type: ignore[misc]
     """Values for a terminal."""
 
-    times = "*"
+    times, dots = "*", "..."
     more = " + ... ({} more terms)"
 
     def value(self, value: Any) -> str:
         """Return any cell of a table."""
+        self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return value.text if value else "-"
         if isinstance(value, str):
@@ -194,11 +209,12 @@ class Text(_Style, StrPrinter):  # type: ignore[misc]
 class Latex(_Style, LatexPrinter):  # type: ignore[misc]
     """Values as mathematics that LaTeX, MathJax and KaTeX all accept."""
 
-    times = " "
+    times, dots = " ", r"\cdots"
     more = r" + \cdots\ (\text{{{} more terms}})"
 
     def value(self, value: Any) -> str:
         """Return any cell of a table. A string is a name."""
+        self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"
         if isinstance(value, str):
@@ -241,4 +257,7 @@ def _head(array: Any) -> list[Any]:
 
 
 def _listed(printer: Text | Latex, items: Iterable[Any], dots: str) -> str:
+    items = list(items)
+    if printer.most_terms is not None and len(items) > printer.most_terms:
+        items = [*items[: printer.most_terms], ...]
     return ", ".join(dots if item is ... else printer.value(item) for item in items)

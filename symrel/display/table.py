@@ -20,7 +20,7 @@ from symrel.names import as_count, natural_order, shown, unknown
 from symrel.symbols import component_of
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from symrel.display.plots import Axes
 
 Self = TypeVar("Self", bound="_Shown")
 
@@ -66,7 +66,7 @@ class _Shown(Shown):
         return self._on_expressions(lambda x: x if x.is_Number else sympy.factor(x))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the entries as bars, or as curves if they are arrays, and return the axes."""
+        """Draw numbers as bars, those of pairs as a heat map, and arrays as curves."""
         return plots.plot(self._form(), ax)
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from symrel.formats.galileo import read_galileo
 from symrel.formats.openpsa.reader import read_openpsa
 from symrel.formats.openpsa.writer import as_openpsa
 from symrel.formats.sets import read_sets
-from symrel.formats.source import as_path, read_text
+from symrel.formats.source import as_path, read_text, write_text
 from symrel.model.system import System, as_system
 from symrel.names import Name, as_name, check_choice
 
@@ -82,8 +82,4 @@ def write(system: System, path: str | os.PathLike[str]) -> None:
 
     Data that the format cannot hold, such as symbols and intervals, are left out with a warning.
     """
-    text = as_openpsa(as_system(system))
-    try:
-        as_path(path).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise ModelError(f"cannot write {path}: {error.strerror}") from None
+    write_text(path, as_openpsa(as_system(system)))

@@ -74,6 +74,14 @@ def read_text(path: Path) -> str:
     return decoded(read_bytes(path), path)
 
 
+def write_text(path: object, text: str) -> None:
+    """Write a file in UTF-8."""
+    try:
+        as_path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise ModelError(f"cannot write {path}: {error.strerror}") from None
+
+
 def error_at(path: Path, line: int, problem: object) -> ModelError:
     """Make an error that points at a line."""
     return ModelError(f"{path}, line {line}: {problem}")

@@ -21,21 +21,21 @@ _ROUNDS = 4  # Merging twins can make new twins; later rounds rarely find any.
 
 def modularize(root: Formula) -> tuple[Formula, set[Formula], list[Formula]]:
     """Return an equivalent formula, its variables and modules, and all its nodes, inputs first."""
-    visits = _Visits(_share(root))
+    visits = _Visits(shared(root))
     for _ in range(_ROUNDS):
         visits = visits.after(_flatten)
         if (merged := _merge_twins(visits)) is visits.root:
             break
-        visits = _Visits(_share(merged))
+        visits = _Visits(shared(merged))
     visits = visits.after(_group_private_inputs)
     return visits.root, visits.independent, list(visits.inside)
 
 
-def _share(root: Formula) -> Formula:
+def shared(root: Formula) -> Formula:
     """Drop trivial gates, and make equal subformulas one node."""
     known: dict[Hashable, Formula] = {}
 
-    def shared(node: Formula, inputs: list[Formula]) -> Formula:
+    def merged(node: Formula, inputs: list[Formula]) -> Formula:
         kind, detail = node.kind, node.detail
         if kind == "variable":
             return known.setdefault(detail, node)
@@ -52,7 +52,7 @@ def _share(root: Formula) -> Formula:
             known[key] = Formula(kind, tuple(inputs), detail)
         return known[key]
 
-    return fold(root, shared)
+    return fold(root, merged)
 
 
 def _flatten(visits: _Visits) -> Formula:

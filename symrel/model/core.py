@@ -11,6 +11,7 @@ from symrel.diagram.build import as_formula, build
 from symrel.diagram.implicants import Primes
 from symrel.diagram.sets import Sets
 from symrel.diagram.structure import Structure
+from symrel.display.drawing.graphs import Network
 from symrel.errors import TooLarge
 from symrel.logic.formula import Formula, dual, postorder, variables
 from symrel.logic.gates import substitute
@@ -19,6 +20,9 @@ from symrel.names import natural_order
 
 class Core:
     """A formula that is true when the system is failed, of variables true for failed components."""
+
+    network: Network | None = None
+    """The graph, if the system was stated as one."""
 
     def __init__(
         self, failure: Formula, unmentioned: Iterable[str] = (), spare: Iterable[Formula] = ()

@@ -98,8 +98,8 @@ class Family(Set[frozenset[Any]]):
             f"(limits.sets = {limits.sets:,}); use .count(), or trim them with max_order="
         )
 
-    def _head(self) -> Listing:
-        head = list(islice(self, _MOST_SHOWN))
+    def _head(self, most: int = _MOST_SHOWN) -> Listing:
+        head = list(islice(self, most))
         return Listing(head, self.count() - len(head))
 
     def _form(self) -> Listing:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from symrel.diagram.frontier import Element, disconnection
+from symrel.display.drawing.graphs import Network
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, variable
 from symrel.model.core import Core
@@ -56,7 +57,10 @@ def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool =
         names |= {Element(False, place): name for name, place in inner.items()}
     diagram, elements = disconnection(ends, list(wanted), names, bool(directed))
     failure = Formula("rule", tuple(variable(names[element]) for element in elements), diagram)
-    return System(Core(failure, names.values()), "success")
+    core = Core(failure, names.values())
+    links = dict(zip(named, ends, strict=True))
+    core.network = Network(list(number), links, list(wanted), failing, bool(directed))
+    return System(core, "success")
 
 
 def _node_name(node: Hashable) -> str:

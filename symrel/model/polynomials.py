@@ -9,6 +9,7 @@ import sympy
 from symrel import symbols
 from symrel.algebra.functions import apply
 from symrel.algebra.values import Complementary, Number, Result, Value, as_result
+from symrel.diagram.regrouping import regrouped
 from symrel.diagram.sets import Literal, Sets
 from symrel.model import forms
 from symrel.model.calculation import Calculation, Model
@@ -113,7 +114,9 @@ def _unexpanded(calculation: Calculation, form: str, is_apart: bool) -> Result:
             return forms.sum_of_products(Sets.disjoint_products(core.structure), weights)
         if is_apart:
             return forms.factored_apart(core.primes, weights)
-        return forms.factored(core.structure, weights)
+        return forms.factored(
+            regrouped(core.structure) if core.is_monotone else core.structure, weights
+        )
 
     return as_result(apply(written, list(given.values()), calculation.exact))
 

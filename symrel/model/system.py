@@ -7,18 +7,23 @@ from typing import Any, ClassVar
 
 from symrel.algebra.values import Result
 from symrel.diagram import decomposition, polarity
+from symrel.display import notebook
 from symrel.display.grid import Equation
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLarge
 from symrel.model.common_cause import CommonCause
 from symrel.model.core import Core
 from symrel.model.data import Data
 from symrel.model.events import Event, failure_formula
 from symrel.model.family import Family
+from symrel.model.pictures import sketch_of
 from symrel.model.polynomials import probability
 from symrel.model.types import as_group
 from symrel.names import check_choice, listing, natural_key, natural_order, shown
 
 LOGICS = ("success", "failure")
+_MOST_SYMBOLS_UNASKED = 60
+
+notebook.install()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -263,6 +268,12 @@ class System:
         if self.logic == "failure":
             return Equation("Q", self.unreliability())
         return Equation("h", self.reliability())
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]] | None:
+        try:
+            return sketch_of(self._core, self.logic, None, _MOST_SYMBOLS_UNASKED).as_png()
+        except TooLarge:
+            return None
 
     def __repr__(self) -> str:
         facts = [f"System of {listing(self.components) or 'no components'}", f"{self.logic} logic"]

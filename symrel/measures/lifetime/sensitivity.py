@@ -21,7 +21,7 @@ from symrel.model.system import as_system
 from symrel.names import check_choice, listing, unknown
 
 _SUBJECTS = {"reliability": "R", "unreliability": "Q", "mttf": "MTTF"}
-_SYMBOLS = {
+PARAMETERS = {
     "rate": r"\lambda", "scale": r"\eta", "shape": r"\beta", "mean": r"\mu", "std": r"\sigma"
 }  # fmt: skip
 
@@ -72,7 +72,7 @@ def sensitivity(
         symbol = _in_data(model, wrt, of)
         slope = _diff(mttf(model), symbol) if of == "mttf" else _by_symbol(model, symbol, of)
         return quotient(_times(symbol, slope), _whole(model, of)) if elasticity else slope
-    check_choice(wrt, _SYMBOLS, "wrt")
+    check_choice(wrt, PARAMETERS, "wrt")
     data, formula = model._data, f"by_{wrt}"
     laws = {
         name: law
@@ -92,7 +92,7 @@ def sensitivity(
     is_by_type = types is not None or isinstance(model, SurvivalSignature)
     if is_by_type:
         slopes = _by_type(slopes, members_by_type(model, types), wrt)
-    top, bottom = _SUBJECTS[of], _SYMBOLS[wrt]
+    top, bottom = _SUBJECTS[of], PARAMETERS[wrt]
     title, latex = f"d{top}/d{wrt}", r"\mathrm{MTTF}" if of == "mttf" else top
     if elasticity:
         whole = _whole(model, of)

@@ -1,0 +1,1 @@
+"""Worked derivations, and the marking of answers."""

@@ -1,0 +1,116 @@
+"""Whether a student's formula is the right one."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.values import as_exact, as_sympy, as_value
+from symrel.derivation.worksheet import Derivation
+from symrel.display.grid import Equation, Shown
+from symrel.display.printers import Latex, Text, Written, sort_key
+from symrel.errors import ModelError
+
+_DIGITS = 40
+_ROUNDS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Shown):
+    """What ``check_answer`` returns. It is true if the formulas are equal.
+
+    Otherwise ``point`` gives values to the symbols, at which the two take their ``values``.
+    """
+
+    point: dict[sympy.Symbol, sympy.Expr] | None = None
+    values: tuple[sympy.Expr, sympy.Expr] | None = None
+
+    def __bool__(self) -> bool:
+        return self.point is None
+
+    def _form(self) -> Equation:
+        if self.point is None or self.values is None:
+            return Equation(None, Written("Correct.", [r"\text{Correct.}"]))
+        text, latex = Text().value, Latex().value
+        place = ", ".join(f"{text(s)} = {text(x)}" for s, x in self.point.items())
+        pieces = [rf"{latex(s)} = {latex(x)},\;" for s, x in self.point.items()]
+        given, right = self.values
+        return Equation(None, Written(
+            f"Wrong: {f'at {place}, ' * bool(place)}it gives {text(given)}, not {text(right)}.",
+            [r"\text{Wrong: }" + r"\text{at }" * bool(place), *pieces,
+             rf"\text{{it gives }} {latex(given)},\;", rf"\text{{not }} {latex(right)}."],
+        ))  # fmt: skip
+
+
+def check_answer(answer: Any, correct: Any) -> Verdict:
+    """Tell whether a formula equals the right one given p + q = 1, and where they differ if not.
+
+    Both are SymPy expressions or numbers, and ``correct`` may be a derivation. Symbols of one name
+    are the same, whatever their assumptions. The two are compared exactly, at simple points and
+    then at random ones, where different formulas all but never agree.
+
+    Examples
+    --------
+    >>> right = sr.parallel("A", "B").reliability()
+    >>> sr.check_answer(1 - sr.q("A") * sr.q("B"), right)
+    Correct.
+    >>> sr.check_answer(sr.p("A") + sr.p("B"), right)
+    Wrong: at p_A = 1/2, p_B = 1/2, it gives 1, not 3/4.
+    """
+    pair = _as_expr(answer, "the answer"), _as_expr(correct, "the right formula")
+    free = sorted(set().union(*(x.free_symbols for x in pair)), key=sort_key)
+    for point in _points(free):
+        given, right = (_evaluated(x, point) for x in pair)
+        if pair[0] != pair[1] and right.is_finite and not _agree(given, right):
+            return Verdict(point, (given, right))
+    if not free and pair[0] != pair[1] and not pair[1].is_finite:
+        return Verdict({}, pair)
+    return Verdict()
+
+
+def _as_expr(given: Any, what: str) -> sympy.Expr:
+    given = given.result if isinstance(given, Derivation) else given
+    if isinstance(given, sympy.Expr):
+        return as_exact(given)
+    number = as_value(given, what)
+    if isinstance(number, np.ndarray):
+        raise ModelError(f"{what} must be one formula, not an array")
+    return as_sympy(as_exact(number))
+
+
+def _points(free: list[sympy.Symbol]) -> Iterator[dict[sympy.Symbol, sympy.Expr]]:
+    generator = random.Random(0)
+    for whole in [2, *[10] * _ROUNDS, *[2**64] * _ROUNDS]:
+        drawn: dict[Any, sympy.Expr] = {}
+        point = {}
+        for symbol in free:
+            stem, name = symbols.take_apart(symbol) or (symbol.name, "")
+            is_chance = stem in ("p", "q", "dp", "dq")
+            key = (stem[:-1], name) if is_chance else symbol.name
+            # Other symbols are times and parameters, which may well exceed 1.
+            top = generator.randrange(1, whole if is_chance or whole == 2 else 4 * whole)
+            x = drawn.setdefault(key, sympy.Rational(top, whole))
+            point[symbol] = 1 - x if stem == "p" else -x if stem == "dp" else x
+        yield point
+
+
+def _evaluated(expr: sympy.Expr, point: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    if expr.has(sympy.Derivative):
+        expr = expr.replace(lambda x: x.is_Derivative, lambda x: x.doit(deep=False))
+    if expr.is_rational_function():
+        return expr.xreplace(point)
+    # Exact powers of long fractions would take for ever.
+    return expr.subs({s: x.evalf(2 * _DIGITS) for s, x in point.items()}).evalf(_DIGITS)
+
+
+def _agree(given: sympy.Expr, right: sympy.Expr) -> bool:
+    if given.is_Rational and right.is_Rational:
+        return bool(given == right)
+    gap, size = abs(given - right).evalf(_DIGITS), abs(right).evalf(_DIGITS)
+    return bool(gap.is_Number and gap.is_finite and gap <= size * 1e-25 + sympy.Float("1e-60"))

@@ -1,0 +1,129 @@
+"""Three ways to a system's polynomial."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from symrel import symbols
+from symrel.derivation.worksheet import Derivation, Worksheet
+from symrel.derivation.writing import Form, named, product, sum_of, total, value
+from symrel.diagram.sets import Sets
+from symrel.display.printers import sort_key
+from symrel.errors import ModelError, TooLarge
+from symrel.logic.gates import forced
+from symrel.model.core import Core
+from symrel.model.system import System
+from symrel.names import check_choice
+
+_METHODS = ("pivotal", "inclusion-exclusion", "disjoint")
+_MOST_SETS = 16
+
+
+def reliability(system: System, *names: Any, method: str | None = None) -> Derivation:
+    """Derive h. A name is the pivot."""
+    return _polynomial(Worksheet(system, names, "success"), method)
+
+
+def unreliability(system: System, *names: Any, method: str | None = None) -> Derivation:
+    """Derive Q. A name is the pivot."""
+    return _polynomial(Worksheet(system, names, "failure"), method)
+
+
+def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
+    system = sheet.system
+    can_pivot = bool(system.components) and not system._is_rare
+    method = ("pivotal" if can_pivot else "inclusion-exclusion") if method is None else method
+    check_choice(method, _METHODS, "method")
+    if system._is_rare and not (method == "inclusion-exclusion" and sheet.is_failure):
+        raise ModelError("the rare-event sum is the first step of Q by inclusion-exclusion")
+    if sheet.items and method != "pivotal":
+        raise ModelError("only the pivotal decomposition takes a component")
+    sheet.polynomial()  # Refuses a long one early.
+    {"pivotal": _pivotal, "inclusion-exclusion": _sieve, "disjoint": _disjoint}[method](sheet)
+    is_apart = method == "inclusion-exclusion"
+    sheet.step("Multiply out and collect terms.", value(sheet.polynomial(separate=is_apart)))
+    result = (system.unreliability if sheet.is_failure else system.reliability)(separate=is_apart)
+    return sheet.done(sheet.whole(), result)
+
+
+def factored(sheet: Worksheet, name: str, end: int) -> sympy.Expr:
+    """Return G with one variable at 0 or 1, by the rules for series and parallel parts."""
+    if sheet.system._is_rare:
+        return sheet.fixed(name, end).expr
+    core = Core(forced(sheet.system._core.failure, [name], bool(end) == sheet.is_failure))
+    rest = replace(sheet.plain, _core=core)
+    return (rest.unreliability if sheet.is_failure else rest.reliability)("factored", False)
+
+
+def _pivotal(sheet: Worksheet) -> None:
+    def length(name: str) -> int:
+        """Prefer a pivot that leaves two short formulas, of about the same length."""
+        sizes = [int(factored(sheet, name, end).count(sympy.Symbol)) for end in (1, 0)]
+        return 2 * max(sizes) - min(sizes)
+
+    name = sheet.name if sheet.items else min(sheet.system.components, key=length, default="")
+    x = sheet.x(name)
+
+    def weighted(high: Form, low: Form) -> Form:
+        return value(x) * high + value(1 - x) * low
+
+    ends = [sheet.fixed(name, end) for end in (1, 0)]
+    sheet.step("Condition on the state of one component, the pivot.", weighted(*ends))
+    simpler = (value(factored(sheet, name, end)) for end in (1, 0))
+    sheet.step("With the pivot fixed, two simpler systems remain.", weighted(*simpler))
+    sheet.step("Expand each of them.", weighted(*(value(end.expr) for end in ends)))
+
+
+def _sieve(sheet: Worksheet) -> None:
+    system = sheet.system
+    primes = system.prime_implicants(of="failure" if sheet.is_failure else "success")
+    if primes.count() > (_MOST_SETS if not system._is_rare else 25 * _MOST_SETS):
+        raise TooLarge(f"inclusion-exclusion over more than {_MOST_SETS} sets is too long to show")
+    sets = "minimal cut sets" if sheet.is_failure else "minimal path sets"
+    sets = sets if system.is_monotone else "prime implicants"
+    if system._is_rare:
+        terms = (value(sympy.Mul(*prime)) for prime in primes)
+        sheet.step(f"Add the probabilities of the {sets}.", sum_of(terms))
+        return
+    unions: list[Counter[frozenset[Any]]] = [Counter([frozenset()])]
+    for prime in primes:
+        unions.append(Counter())
+        for size in reversed(range(1, len(unions))):
+            for union, count in unions[size - 1].items():
+                joined = union | prime
+                if len(set(map(symbols.component_of, joined))) == len(joined):  # For p·q = 0.
+                    unions[size][joined] += count
+    sums = [sympy.Add(*(n * sympy.Mul(*x) for x, n in level.items())) for level in unions[1:]]
+    by_name = (
+        (1 - k % 2 * 2, named(f"S_{k + 1}", f"S_{{{k + 1}}}", S)) for k, S in enumerate(sums)
+    )
+    sheet.step(f"Add the {sets} one by one, subtract them in pairs, and so on.", total(by_name))
+    written = ((1 - k % 2 * 2, value(S)) for k, S in enumerate(sums) if S != 0)
+    sheet.step("A component that several sets share counts once.", total(written, keep_groups=True))
+
+
+def _disjoint(sheet: Worksheet) -> None:
+    core = sheet.system._core
+    sets = Sets.disjoint_products((core if sheet.is_failure else core.dual).structure)
+    if sets.count() > 10 * _MOST_SETS:
+        raise TooLarge(f"more than {10 * _MOST_SETS} disjoint products are too many to show")
+    cases = [
+        sorted(literals, key=lambda literal: sort_key(literal[0]))
+        for order in sets.orders()
+        for literals in sets.of_order(order)
+    ]
+
+    def factor(name: Any, truth: bool, short: bool) -> Form:
+        x = sheet.x(name)
+        other = value(symbols.subscripted("p" if sheet.is_failure else "q", name))
+        return value(x) if truth else replace(other, expr=1 - x) if short else value(1 - x)
+
+    for reason, short in (
+        ("Split the event into cases that exclude each other, and add them.", True),
+        ("A component works or is failed, so p + q = 1.", False),
+    ):
+        sheet.step(reason, sum_of(product(factor(*x, short) for x in case) for case in cases))

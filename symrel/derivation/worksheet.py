@@ -1,0 +1,135 @@
+"""A derivation while it is written, and once it is done."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.substitution import substituted
+from symrel.algebra.values import Result, as_sympy
+from symrel.derivation.writing import Form, named, value, vector
+from symrel.display.grid import Chain, Shown
+from symrel.display.notation import with_subscript
+from symrel.display.printers import Latex
+from symrel.errors import ModelError, TooLarge
+from symrel.model.calculation import Calculation
+from symrel.model.system import System
+from symrel.model.types import as_group
+
+_MOST_TERMS = 400
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a derivation: why it holds, and its value at the system's data."""
+
+    reason: str
+    expr: Any
+    _written: Form = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation(Shown):
+    """What ``derive`` returns: ``steps`` that equal each other, and the measure's ``result``."""
+
+    steps: tuple[Step, ...]
+    result: Result
+    _lhs: Form
+
+    def _form(self) -> Chain:
+        return Chain(self._lhs.written, [(x.reason, x._written.written) for x in self.steps])
+
+
+class Worksheet:
+    """The steps so far. They are written in symbols; ``values`` puts the data into them."""
+
+    def __init__(self, system: System, names: Sequence[Any], logic: str | None = None) -> None:
+        self.system, self.plain = system, system.symbolic()
+        self.items, self.is_failure = list(names), (logic or system.logic) == "failure"
+        self.letter, self.stem = ("Q", "q") if self.is_failure else ("h", "p")
+        self.calculation = Calculation(system, logic)
+        self.values: dict[Any, sympy.Expr] = {}
+        for name, pair in self.calculation.point.items():
+            if name in system._data.known:
+                self.assign(dict(zip((symbols.q(name), symbols.p(name)), pair, strict=True)))
+        self._steps: list[Step] = []
+
+    def assign(self, values: Mapping[Any, Any]) -> None:
+        """Give symbols their values."""
+        if any(isinstance(x, np.ndarray) for x in values.values()):
+            raise ModelError("a derivation needs single numbers or symbols, not arrays")
+        self.values |= {s: as_sympy(x) for s, x in values.items() if as_sympy(x) != s}
+
+    @property
+    def name(self) -> str:
+        """The one component that the derivation is about."""
+        if len(self.items) != 1:
+            raise ModelError("name one component, as in derive(sr.birnbaum, system, 'A')")
+        return as_group(self.items, self.system.components)[0]
+
+    def x(self, name: str) -> sympy.Symbol:
+        """Return a component's variable."""
+        return symbols.subscripted(self.stem, name)
+
+    def polynomial(self, form: str = "expanded", separate: bool = False) -> sympy.Expr:
+        """Return Q or h in symbols."""
+        G = (self.plain.unreliability if self.is_failure else self.plain.reliability)(
+            form, separate
+        )
+        if len(G.args) > _MOST_TERMS:
+            raise TooLarge(f"a polynomial of over {_MOST_TERMS} terms is too long to work through")
+        return G
+
+    @cached_property
+    def G(self) -> sympy.Expr:
+        """Q or h, expanded, with p = 1 - q."""
+        return self.polynomial()
+
+    def whole(self) -> Form:
+        """Write G by its letter."""
+        return named(self.letter, self.letter, self.G)
+
+    def fixed(self, name: str, end: int) -> Form:
+        """Write G with one variable at 0 or 1 by its name."""
+        x, expr = self.x(name), self.G.xreplace({self.x(name): sympy.Integer(end)})
+        text, latex = f"{value(x).text}={end}", f"{value(x).latex} = {end}"
+        return named(f"{self.letter}({text})", f"{self.letter}({latex})", expr)
+
+    def at_data(self, expr: Any) -> Any:
+        """Put the data into an expression."""
+        if isinstance(expr, sympy.Tuple) or not expr.free_symbols & self.values.keys():
+            return expr
+        if expr.has(sympy.Integral, sympy.Limit):
+            return expr.xreplace(self.values)
+        return substituted(expr, self.values)
+
+    def step(self, reason: str, form: Form) -> None:
+        """Add a step, unless it looks like the last."""
+        if not self._steps or self._steps[-1]._written.latex != form.latex:
+            self._steps.append(Step(reason, self.at_data(form.expr), form))
+
+    def done(self, lhs: Form, result: Result, reason: str = "Simplify.") -> Derivation:
+        """Close with the measure's own result."""
+        form = vector(map(_as_form, result)) if isinstance(result, tuple) else _as_form(result)
+        last = self._steps[-1]
+        if last.expr != last._written.expr:
+            reason = "Put in the data."
+        if last._written.latex == form.latex:
+            reason = self._steps.pop().reason
+        return Derivation((*self._steps, Step(reason, form.expr, form)), result, lhs)
+
+
+def _as_form(result: Result) -> Form:
+    return value(as_sympy(result))
+
+
+def subscripted(text: str, latex: str, names: Sequence[str], expr: Any = 0) -> Form:
+    """Write a symbol with the names of some components below it."""
+    below = ",".join(map(Latex().value, names))
+    return named(f"{text}_{','.join(names)}", with_subscript(latex, below), expr)

@@ -1,0 +1,1 @@
+"""Whole pictures and documents, which compute what they show."""

@@ -1,0 +1,152 @@
+from itertools import pairwise
+
+import mpmath
+import pytest
+import sympy
+from oracle import Case
+from systems import HUANG_TYPES, bridge, huang_bridge
+
+import symrel as sr
+
+a, k = sympy.symbols("a k", positive=True)
+FACTORS = [
+    sr.birnbaum, sr.criticality, sr.diagnostic, sr.fussell_vesely, sr.risk_achievement_worth,
+    sr.risk_reduction_worth, sr.improvement_potential,
+]  # fmt: skip
+
+
+def check(derivation, expected, at=lambda expr: expr):
+    """Each step equals the next, and the last is the measure's own result."""
+    values = [sympy.S(at(step.expr)).doit() for step in derivation.steps]
+    for first, second in pairwise([*values, sympy.S(at(expected)).doit()]):
+        assert first == second or abs(sympy.N(first - second)) < 1e-9
+    assert derivation.result == expected
+    assert all(step.reason.endswith(".") and "\n" not in step.reason for step in derivation.steps)
+
+
+@pytest.mark.parametrize("has_data", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_each_step_equals_the_next(seed, has_data):
+    case = Case(seed, size=4)
+    system = case.given if has_data else case.system
+    i, j = case.names[0], case.names[-1]
+    change = {"dq": case.dq} if has_data else {}
+
+    def derived(measure, *names, expected, **options):
+        check(sr.derive(measure, system, *names, **options), expected, case.at)
+
+    for method in ("pivotal", "inclusion-exclusion", "disjoint"):
+        for measure in (sr.System.reliability, sr.System.unreliability):
+            expected = measure(system, separate=method == "inclusion-exclusion")
+            derived(measure, expected=expected, method=method)
+    for measure in FACTORS:
+        derived(measure, i, expected=measure(system)[i])
+    derived(
+        "risk_reduction_worth", i, inverse=True, expected=sr.risk_reduction_worth(system, True)[i]
+    )
+    for kind in ("failure", "repair", "total"):
+        derived(sr.birnbaum, j, kind=kind, expected=sr.birnbaum(system, kind)[j])
+    for group in ((i, j), (sr.q(i), sr.p(j))):
+        derived(sr.joint, *group, expected=sr.joint(system, *group))
+    for order in (None, 2):
+        derived(
+            sr.taylor,
+            **change,
+            order=order,
+            expected=sr.taylor(system, **change, order=order).total,
+        )
+    for measure in (sr.differential, sr.total_order, sr.total_order_limit):
+        derived(measure, i, **change, expected=measure(system, **change)[i])
+    options = {"order": 2, "over": "exact", **change}
+    derived(sr.differential, i, **options, expected=sr.differential(system, **options)[i])
+    for method in ("counts", "integral"):
+        derived(sr.shapley, i, method=method, expected=sr.shapley(system)[i])
+    derived(sr.shapley, i, j, expected=sr.shapley(system, 2)[i, j])
+    for normalized in (False, True):
+        derived(sr.banzhaf, i, normalized=normalized, expected=sr.banzhaf(system, normalized)[i])
+
+
+def test_the_rare_event_sum():
+    system = sr.fails_when("A & B | A & C | D").rare_event().given(q="0.1")
+    check(sr.derive("unreliability", system), system.unreliability())
+    for measure in FACTORS:
+        check(sr.derive(measure, system, "A"), measure(system)["A"])
+
+
+def test_a_limit_where_the_gradient_vanishes():
+    system = sr.fails_when("A & B | A & C").given(q=0)
+    check(sr.derive(sr.total_order_limit, system, "C", dq=[1, 1, 2]), sympy.Rational(2, 3))
+
+
+def test_signatures():
+    check(sr.derive(sr.signature, bridge(), 3), sympy.Rational(3, 5))
+    check(sr.derive(sr.signature, bridge()), sr.signature(bridge()))
+    check(
+        sr.derive(sr.survival_signature, huang_bridge(), 2, 2, types=HUANG_TYPES),
+        sympy.Rational(4, 9),
+    )
+
+
+@pytest.mark.parametrize("law", [sr.Exponential(mean=a), sr.Weibull(scale=a, shape=k)], ids=repr)
+def test_lifetimes(law):
+    system = sr.series(1, sr.parallel(2, 3)).given(lifetime=law)
+
+    def at(expr):
+        expr = expr.xreplace({a: sympy.Rational(3, 2), k: 2})
+        expr = expr.replace(sympy.Integral, area).replace(
+            sympy.polygamma, lambda *x: sympy.polygamma(*x).evalf()
+        )
+        return expr.subs(sr.t, 1).evalf()
+
+    def area(integrand, _):
+        return mpmath.quad(sympy.lambdify(sr.t, integrand, "mpmath"), [0, 1, 5, 100])
+
+    check(sr.derive(sr.mttf, system), sr.mttf(system), at)
+    check(sr.derive(sr.barlow_proschan, system, 2), sr.barlow_proschan(system)[2], at)
+    types = {"one": [1], "pair": [2, 3]}
+    for of in ("reliability", "unreliability", "mttf"):
+        check(
+            sr.derive(sr.sensitivity, system, 2, wrt="std", of=of),
+            sr.sensitivity(system, "std", of=of)[2],
+            at,
+        )
+        check(sr.derive(sr.sensitivity, system, a, of=of), sr.sensitivity(system, a, of=of), at)
+    by_type = sr.derive(sr.sensitivity, system, "scale", "pair", types=types)
+    check(by_type, sr.sensitivity(system, "scale", types)["pair"], at)
+
+
+def test_the_bridge_pivots_on_its_middle():
+    assert "h(p_3=1)" in repr(sr.derive("reliability", bridge()))
+
+
+def test_marking():
+    right = sr.derive(sr.birnbaum, bridge(), 3)
+    p, q = ({i: symbol(i) for i in range(1, 6)} for symbol in (sr.p, sr.q))
+    assert sr.check_answer(p[1] * p[5] * q[2] * q[4] + p[2] * p[4] * q[1] * q[5], right)
+    wrong = 2 * p[1] * p[5] * q[2] * q[4]
+    verdict = sr.check_answer(wrong, right)
+    assert not verdict
+    assert verdict.values == (wrong.subs(verdict.point), right.result.subs(verdict.point))
+    assert verdict.values[0] != verdict.values[1]
+    assert sr.check_answer(0.5 * sr.dq(1), -sr.dp(1) / 2)
+    own_t = sympy.Symbol("t")
+    assert sr.check_answer(sympy.exp(-((own_t / a) ** k)), sympy.exp(-(sr.t**k) * a**-k))
+    assert not sr.check_answer(sympy.exp(-own_t / a), sympy.exp(-sr.t * a))
+    assert not sr.check_answer(p[1] + sympy.Rational(1, 10**40), p[1])
+    assert not sr.check_answer("1/3", "0.333")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: sr.derive(sr.natvig, bridge()), "no derivation of natvig"),
+        (lambda: sr.derive(sr.birnbaum, bridge()), "name one component"),
+        (lambda: sr.derive(sr.birnbaum, bridge(), 7), "unknown component '7'"),
+        (lambda: sr.derive(sr.birnbaum, bridge(), 1, sort="x"), "'sort'"),
+        (lambda: sr.derive("reliability", bridge(), method="magic"), "'pivotal'"),
+        (lambda: sr.check_answer("p_1 * p_2", sr.p(1)), "must be a number"),
+    ],
+)
+def test_bad_input(call, cause):
+    with pytest.raises(sr.ModelError, match=cause):
+        call()

@@ -1,0 +1,90 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from oracle import Case
+from systems import AWKWARD_NAMES, bridge, grid, k_of, plant, turbine
+
+import symrel as sr
+
+LOOPS = sr.network([(1, 2), (1, 2), (2, 3), (3, 1), (2, 2), (2, 4), (3, 4)], [1, 4], directed=True)
+
+
+def labels(figure):
+    """Return the texts of a drawing, after checking that they are inside it and apart."""
+    figure.canvas.draw()
+    texts = figure.axes[0].texts
+    boxes = [text.get_window_extent() for text in texts]
+    assert not [pair for pair in combinations(boxes, 2) if pair[0].overlaps(pair[1])]
+    assert all(figure.bbox.contains(*x.min) and figure.bbox.contains(*x.max) for x in boxes)
+    return {text.get_text().replace(r"\$", "$") for text in texts}
+
+
+@pytest.mark.parametrize(
+    ("system", "kinds"),
+    [
+        (sr.examples.bridge(), "network blocks tree diagram"),
+        (turbine(), "blocks tree diagram"),
+        (plant(), "tree"),
+        (grid(3, 4), "network"),
+        (LOOPS, "network"),
+        (sr.k_of_n(2, *AWKWARD_NAMES, "$a$"), "blocks tree diagram"),
+        *((Case(seed).system, "tree") for seed in range(4)),
+    ],
+    ids=repr,
+)
+def test_labels_do_not_overlap(system, kinds):
+    assert len(plant().components) == 25
+    for kind in kinds.split():
+        assert labels(sr.draw(system, kind)) >= set(system.components)
+        small = pyplot.subplots(figsize=(3, 2))[1]
+        assert labels(sr.draw(system, kind, ax=small)) >= set(system.components)
+
+
+def test_shading():
+    axes, bar = sr.draw(sr.examples.bridge(), shade=sr.shapley).axes
+    assert len({patch.get_facecolor() for patch in axes.patches[:5]}) == 2
+    assert bar.get_ylim() == pytest.approx((0, 7 / 30))
+
+
+def test_only_a_small_system_draws_itself():
+    assert bridge()._repr_png_()[0].startswith(b"\x89PNG")
+    assert k_of(2, 100)._repr_png_() is None
+    assert not pyplot.get_fignums()
+
+
+def test_plots_show_the_numbers():
+    system, ax = bridge().given(q=0.1), pyplot.subplots()[1]
+    table = sr.birnbaum(system).ranked()
+    assert table.plot(ax=ax) is ax
+    assert [bar.get_width() for bar in ax.patches] == list(table.values())
+    cells = sr.interactions(system).plot().collections[0].get_array()
+    assert cells[0, 3] == cells[3, 0] == pytest.approx(sr.joint(system, 1, 4))
+    (line,) = sr.plot_over_time(turbine(), [0, 2000]).lines
+    assert line.get_xydata() == pytest.approx(np.array([[0, 1], [2000, 0.604346826754]]))
+    assert len(sr.plot_over_time(turbine(), [0, 2000], sr.birnbaum).lines) == 5
+    vesely = sr.fails_when("1 & 2 & 3").given(q=["0.02", "0.01", "0.3"])
+    first = [line.get_ydata()[0] for line in sr.plot_change(vesely, [0.001, 0.2]).lines[:3]]
+    assert first == pytest.approx([0.314762, 0.347288, 3311 / 9531], rel=1e-5)
+    wide = bridge().given(q=sr.Between(0.1, 0.2))
+    results = {budget: sr.portfolios(wide, budget) for budget in (1, 2)}
+    assert sr.plot_core_index(results).collections[0].get_array().sum(
+        axis=1
+    ).tolist() == pytest.approx([1, 2])
+    effects = sr.interval_effects(wide)
+    assert sr.plot_effects(effects).patches[0].get_height() == max(effects["total"].values())
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: sr.draw(bridge(), "network"), "network()"),
+        (lambda: sr.draw(plant(), "blocks"), "negation"),
+        (lambda: sr.draw(bridge(), shade=sr.birnbaum), "has symbols"),
+        (lambda: sr.birnbaum(bridge()).plot(), "has symbols"),
+    ],
+)
+def test_bad_input(call, cause):
+    with pytest.raises(sr.ModelError, match=cause):
+        call()
