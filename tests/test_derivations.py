@@ -99,7 +99,7 @@ def test_lifetimes(law):
         return expr.subs(sr.t, 1).evalf()
 
     def area(integrand, _):
-        return mpmath.quad(sympy.lambdify(sr.t, integrand, "mpmath"), [0, 1, 5, 100])
+        return sympy.S(mpmath.quad(sympy.lambdify(sr.t, integrand, "mpmath"), [0, 1, 5, 100]))
 
     check(sr.derive(sr.mttf, system), sr.mttf(system), at)
     check(sr.derive(sr.barlow_proschan, system, 2), sr.barlow_proschan(system)[2], at)

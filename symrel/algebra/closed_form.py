@@ -32,7 +32,7 @@ class Kind(NamedTuple):
     @property
     def expr(self) -> sympy.Expr:
         """The term itself."""
-        decay = _ONE if self.shape is None else sympy.exp(-self.rate * t**self.shape)
+        decay = _ONE if self.shape is None else sympy.exp(-(t**self.shape) * self.rate)
         return t**self.power * sympy.log(t) ** self.logs * decay
 
     def times(self, other: Kind) -> Kind:

@@ -30,7 +30,8 @@ def _over_life(integrand: Form) -> Form:
 def _term_by_term(sheet: Worksheet, integrand: sympy.Expr) -> str:
     """Add the steps of a closed form, if there is one. Return the reason for the last step."""
     with suppress(closed_form.NoClosedForm):
-        terms = closed_form.terms_of(as_exact(integrand)).items()
+        found = closed_form.terms_of(as_exact(integrand)).items()
+        terms = sorted(found, key=lambda term: _size(term[0].rate))
         areas = [closed_form.integral({kind: c}, sympy.oo) for kind, c in terms]
         sheet.step(
             "Collect the exponentials.", _over_life(_signed([c * kind.expr for kind, c in terms]))
@@ -40,8 +41,12 @@ def _term_by_term(sheet: Worksheet, integrand: sympy.Expr) -> str:
     return "There is no closed form; integrate numerically where the data allow."
 
 
+def _size(rate: sympy.Expr) -> Any:
+    return rate.xreplace(dict.fromkeys(rate.free_symbols, sympy.S.One)), str(rate)
+
+
 def _signed(terms: list[sympy.Expr]) -> Form:
-    return total((-1, value(-x)) if x.could_extract_minus_sign() else (1, value(x)) for x in terms)
+    return sum_of(map(value, terms))
 
 
 def mttf(system: System) -> Derivation:

@@ -40,6 +40,8 @@ def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
     check_choice(method, _METHODS, "method")
     if system._is_rare and not (method == "inclusion-exclusion" and sheet.is_failure):
         raise ModelError("the rare-event sum is the first step of Q by inclusion-exclusion")
+    if method == "pivotal" and not can_pivot:
+        raise ModelError("the system has no component to pivot on")
     if sheet.items and method != "pivotal":
         raise ModelError("only the pivotal decomposition takes a component")
     sheet.polynomial()  # Refuses a long one early.
@@ -60,12 +62,12 @@ def factored(sheet: Worksheet, name: str, end: int) -> sympy.Expr:
 
 
 def _pivotal(sheet: Worksheet) -> None:
-    def length(name: str) -> int:
-        """Prefer a pivot that leaves two short formulas, of about the same length."""
-        sizes = [int(factored(sheet, name, end).count(sympy.Symbol)) for end in (1, 0)]
-        return 2 * max(sizes) - min(sizes)
+    def length(name: str) -> tuple[int, int]:
+        """Prefer a pivot that leaves two short and shallow formulas."""
+        rest = [factored(sheet, name, end) for end in (1, 0)]
+        return max(int(x.count(sympy.Symbol)) for x in rest), max(map(_depth, rest))
 
-    name = sheet.name if sheet.items else min(sheet.system.components, key=length, default="")
+    name = sheet.name if sheet.items else min(sheet.system.components, key=length)
     x = sheet.x(name)
 
     def weighted(high: Form, low: Form) -> Form:
@@ -76,6 +78,10 @@ def _pivotal(sheet: Worksheet) -> None:
     simpler = (value(factored(sheet, name, end)) for end in (1, 0))
     sheet.step("With the pivot fixed, two simpler systems remain.", weighted(*simpler))
     sheet.step("Expand each of them.", weighted(*(value(end.expr) for end in ends)))
+
+
+def _depth(expr: sympy.Expr) -> int:
+    return 1 + max(map(_depth, expr.args), default=0)
 
 
 def _sieve(sheet: Worksheet) -> None:

@@ -47,7 +47,7 @@ def shapley(
         powers = reversed(sympy.Poly(J, p).terms())
         sheet.step(
             "Integrate each power.",
-            sum_of(value(c) * (value(1) / value(k + 1)) for (k,), c in powers),
+            sum_of(value(c) / value(k + 1) if k else value(c) for (k,), c in powers),
         )
         return sheet.done(lhs, result, "Add.")
     n, counts = len(system.components), _critical_counts(system, group[0])

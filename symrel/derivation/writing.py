@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.functions import quotient
-from symrel.display.lines import printed_width
+from symrel.display.lines import above_and_below, printed_width
 from symrel.display.printers import Latex, Text, Written
 
 _SUM, _PRODUCT, _ATOM = range(3)
@@ -24,6 +24,7 @@ class Form:
     text: str
     pieces: tuple[str, ...]
     binding: int = _ATOM
+    size: Form | None = None  # What follows the sign, if this is minus a product.
 
     @property
     def latex(self) -> str:
@@ -52,7 +53,14 @@ class Form:
     def __sub__(self, other: Form) -> Form:
         return total([(1, self), (-1, other)])
 
+    def __neg__(self) -> Form:
+        return self.size or replace(total([(-1, self)]), size=self)
+
     def __mul__(self, other: Form) -> Form:
+        if self.size:
+            return -(other if self.size.text == "1" else self.size * other)
+        if other.size:
+            return -(self * other.size)
         left, right = self.within(_PRODUCT), other.within(_PRODUCT)
         has_numeral = right.latex[0].isdigit() or right.latex.startswith(r"\frac")
         first, *rest = right.pieces
@@ -63,6 +71,8 @@ class Form:
         return Form(self.expr * other.expr, f"{left.text}*{right.text}", tuple(pieces), _PRODUCT)
 
     def __truediv__(self, other: Form) -> Form:
+        if self.size:
+            return -(self.size / other)
         left, right = self.within(_PRODUCT), other.within(_ATOM)
         pieces: tuple[str, ...] = (rf"\frac{{{self.latex}}}{{{other.latex}}}",)
         if printed_width(pieces[0]) > _WIDEST_FRACTION:
@@ -74,6 +84,8 @@ def value(expr: Any) -> Form:
     """Write an expression as the printers do."""
     expr, printer = sympy.S.One * expr, Latex()
     text = Text().value(expr)
+    if not expr.is_Add and text.startswith("-") and not Text().value(-expr).startswith("-"):
+        return -value(-expr)
     if expr.is_Add or (expr.is_Mul and printed_width(printer.value(expr)) > _WIDEST_FRACTION):
         return replace(_spread(expr, printer), expr=expr, text=text)
     binding = _SUM if text.startswith("-") else _PRODUCT if "*" in text or "/" in text else _ATOM
@@ -84,8 +96,8 @@ def _spread(expr: sympy.Expr, printer: Latex) -> Form:
     """Write a sum, or a long product, so that lines can break inside it."""
     if expr.is_Add:
         return total((1 if sign == "+" else -1, value(x)) for sign, x in printer.signed_terms(expr))
-    top, bottom = sympy.fraction(expr)
-    if bottom != 1 and not bottom.is_Number:
+    top, bottom = above_and_below(expr)
+    if bottom != 1:
         return value(top) / value(bottom)
     return product(map(value, expr.as_ordered_factors()))
 
@@ -105,6 +117,8 @@ def total(terms: Iterable[tuple[int, Form]], keep_groups: bool = False) -> Form:
     texts: list[str] = []
     pieces: list[str] = []
     for sign, term in terms:
+        if sign > 0 and term.size and not keep_groups:
+            sign, term = -1, term.size
         is_grouped = sign < 0 or keep_groups or (pieces and term.text.startswith("-"))
         shown = term.within(_PRODUCT) if is_grouped else term
         mark = "- " if sign < 0 else "+ " if pieces else ""

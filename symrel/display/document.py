@@ -168,7 +168,7 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
         cells = [grid.heading_latex(heading), *map(printer.value, values)]
         needed = max(map(printed_width, cells)) + _COLUMN_GAP
         if needed > room and values:
-            sides = (with_subscript(heading.symbol, key) for key in keys)
+            sides = [_left_side(grid, heading, key) for key in keys]
             blocks.append(_equations(list(map(Equation, sides, values)), printer, page))
             continue
         if needed > left or not blocks or isinstance(blocks[-1], str):
@@ -179,6 +179,12 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
         left -= needed
     written = [block if isinstance(block, str) else _booktabs(block) for block in blocks]
     return "\n".join(written + [grid.note] * bool(grid.note))
+
+
+def _left_side(grid: Grid, heading: Heading, key: str) -> str:
+    if grid.corner != "measure":
+        return with_subscript(heading.symbol, key)
+    return key if heading.title == "value" else with_subscript(key, heading.symbol)
 
 
 def _cell(mathematics: str) -> str:

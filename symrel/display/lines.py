@@ -28,7 +28,7 @@ _WIDTHS = {
     **dict.fromkeys([r"\displaystyle", r"\limits", r"\!"], 0.0),
     **dict.fromkeys([r"+", r"-", r"\times"], 2.5),
     **dict.fromkeys(
-        [r"=", r"\approx", r"\cdots", r"\ldots", r"\log", r"\lim", r"\exp", r"\sqrt", r"\int"], 3.0
+        [r"=", r"\approx", r"\cdots", r"\ldots", r"\ln", r"\lim", r"\exp", r"\sqrt", r"\int"], 3.0
     ),
     **dict.fromkeys([r"\,", r"\;", r".", r"i", r"j", r"l"], 0.7),
     **dict.fromkeys([r"m", r"w", r"\%", r"\#", r"\&", r"\Delta", r"\infty"], 1.8),
@@ -68,6 +68,13 @@ def filled(pieces: Sequence[str], width: float, widths: Sequence[float] = ()) ->
         lines[-1].append(piece)
         room -= needed
     return [" ".join(line) for line in lines]
+
+
+def above_and_below(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Split a product at its fraction bar. Unlike in ``sympy.fraction``, exp(-x) stays above."""
+    factors = sympy.Mul.make_args(term)
+    below = [x for x in factors if x.is_Pow and x.exp.is_Number and x.exp < 0]
+    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*(1 / x for x in below))
 
 
 class Breaker:
@@ -140,8 +147,8 @@ class Breaker:
         return [first, *(r"\times " + line for line in rest)]
 
     def _with_named_sums(self, term: sympy.Expr) -> sympy.Expr:
-        top, bottom = sympy.fraction(term)
-        if not bottom.is_Number:
+        top, bottom = above_and_below(term)
+        if bottom.has(sympy.Add):
             return term  # A fraction keeps its shape, and its two parts get the names.
         return self._named_inside(top) / bottom
 
@@ -154,7 +161,7 @@ class Breaker:
         return expr.func(*args)
 
     def _with_named_fraction(self, term: sympy.Expr) -> sympy.Expr:
-        top, bottom = sympy.fraction(term)
+        top, bottom = above_and_below(term)
         if bottom.is_Number:
             return term
         top, bottom = (

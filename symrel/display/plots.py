@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -117,7 +118,7 @@ def curves(
             legend += [(line, verbatim(label))] * bool(label and values is next(iter(row.values())))
     if len(titles) > 1:
         keys = (Line2D([], [], linestyle=style, color="black") for style in cycle(_STYLES))
-        legend += zip(keys, map(verbatim, titles), strict=False)
+        legend += zip(keys, map(_raised, titles), strict=False)
     if legend:
         ax.legend(
             *zip(*legend, strict=True), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
@@ -125,6 +126,15 @@ def curves(
     ax.set(xlabel=across, ylabel=up)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def _raised(title: str) -> str:
+    """Typeset D^2 and its like."""
+    return (
+        f"${title[0]}^{{{title[2:]}}}$"
+        if re.fullmatch(r"[DJ]\^(T|\d+)", title)
+        else verbatim(title)
+    )
 
 
 def table_curves(ax: Axes | None, x: Floats | None, grid: Grid, across: str) -> Axes:

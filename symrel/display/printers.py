@@ -41,7 +41,10 @@ def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
     power = int(exponent) if exponent.is_Integer and exponent > 0 else 1
     if not base.is_Symbol:
         symbols = sorted(_factor_key(symbol) for symbol in factor.free_symbols)
-        return 3, symbols, 0, -power
+        # A product of survival functions has the degree of its polynomial in p.
+        inner = exponent if factor.func is sympy.exp else base if exponent.is_negative else 1
+        sizes = [abs(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(inner)]
+        return 3, symbols, 0, -power * sum(int(x) if x.is_Integer else 1 for x in sizes)
     parts = take_apart(base)
     if parts is None or parts.stem not in _STEM_RANK:
         return 0, natural_key(base.name), 0, -power
@@ -218,7 +221,8 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"
         if isinstance(value, str):
-            return value if value.isascii() and value.isdigit() else escape(value)
+            is_bare = value.isascii() and (value.isdigit() or (value.isalpha() and len(value) == 1))
+            return value if is_bare else escape(value)
         if isinstance(value, sympy.Rational) and is_too_long(value):
             return r"{\approx}\," + decimal_latex(value, self.digits)
         if isinstance(value, float | mpmath.mpf):
@@ -239,6 +243,9 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
 
     def _print_Float(self, number: sympy.Float) -> str:
         return decimal_latex(number, self.digits)
+
+    def _print_log(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return rf"\ln{f'^{{{exp}}}' if exp else ''}\left({self._print(expr.args[0])}\right)"
 
     def _print_NaN(self, _: sympy.Expr) -> str:
         return r"\mathrm{NaN}"

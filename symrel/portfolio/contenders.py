@@ -43,9 +43,11 @@ class Contenders:
         first, second = self.singles[:, better], self.singles[:, worse]
         others = self.is_candidate[:, None] & ~first & ~second
         rulings = np.zeros_like(self.singles)
-        rulings[better, worse] = self.risk.never_worse(
-            first, second, others, _BOXES_FOR_A_SWAP
-        ).proved
+        proved, refuted, _ = self.risk.never_worse(first, second, others, _BOXES_FOR_A_SWAP)
+        rulings[better, worse] = proved
+        for j, i in zip(better[~proved & ~refuted], worse[~proved & ~refuted], strict=True):
+            check(self.risk.deadline)
+            rulings[j, i] = self.risk.may_replace(j, i)
         return rulings
 
     def greedy(self) -> Flags:

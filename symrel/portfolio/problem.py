@@ -63,7 +63,14 @@ class Problem:
 
     def risk(self) -> Risk:
         """Return Q under each portfolio."""
-        return Risk(self.function, self.names, self.box.fractions(), self.factors)
+        risk = Risk(self.function, self.names, self.box.fractions(), self.factors)
+        if not self.box.system._is_rare:
+            risk.is_stronger = self._is_stronger
+        return risk
+
+    def _is_stronger(self, j: int, i: int) -> bool:
+        failure, strong, weak = self.box.system.failure, self.names[j], self.names[i]
+        return failure.conditioned(weak, strong) <= failure.conditioned(strong, weak)
 
     def contenders(self, risk: Risk, budget: Any, cost: Any) -> Contenders:
         """Read one budget, or several, and scale each to whole numbers."""

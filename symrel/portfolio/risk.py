@@ -27,6 +27,8 @@ class Risk:
 
     def __init__(self, function: Function, names: tuple[str, ...], box: Any, factors: Any) -> None:
         self.box, self.factors = box, factors
+        self.is_stronger: Callable[[int, int], bool] = lambda j, i: False
+        """Whether the failure of j alone fails the system wherever that of i alone does."""
         self.deadline = math.inf
         self.executor: Executor | None = None
         circuit = Circuit()
@@ -75,6 +77,14 @@ class Risk:
             point = np.where(portfolio, self.factors * self.anywhere, self.anywhere)
             self._exact[key] = self._value.plain(point[:, None])[0, 0]
         return self._exact[key]
+
+    def may_replace(self, j: int, i: int) -> bool:
+        """Tell whether the structure shows that improving j gains at least as much as improving i.
+
+        Intervals cannot show it where both gains may vanish together.
+        """
+        is_likelier = self.box[0, j] >= self.box[1, i] and self.factors[j] == self.factors[i]
+        return bool(is_likelier) and self.is_stronger(j, i)
 
     def never_worse(
         self, first: Flags, second: Flags, undecided: Any = False, most_boxes: int | None = None
