@@ -3,7 +3,7 @@ from .budgets import limits
 from .derivation.derive import derive
 from .derivation.marking import check_answer
 from .display.document import latex
-from .display.table import Table
+from .display.table import Columns, Table
 from .errors import ModelError, SymrelError, TooLarge
 from .formats.component_data import read_data
 from .formats.files import read, write
@@ -140,6 +140,7 @@ __all__ = [
     "sampled_core_index",
     # Results
     "Table",
+    "Columns",
     "latex",
     "report",
     "derive",

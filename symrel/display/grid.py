@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from symrel.display.lines import Breaker, filled
 from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex, Text, Written
+from symrel.verbatim import escape
 
 Key = str | tuple[str, ...]
 
@@ -36,7 +37,8 @@ class Grid(NamedTuple):
         """Write a column's symbol, with the letter that stands for a row's key."""
         sizes = {len(key) for key, _ in self.rows[:MOST_ROWS] if isinstance(key, tuple)}
         index = "i,j" if sizes == {2} else _INDICES.get(self.corner)
-        is_whole = index is None or "_" in heading.symbol or r"\text" in heading.symbol
+        is_in_words = r"\text" in heading.symbol or heading.symbol == escape(heading.title)
+        is_whole = index is None or "_" in heading.symbol or is_in_words
         return heading.symbol if is_whole else f"{heading.symbol}_{{{index}}}"
 
     def key_latex(self, key: Key, printer: Latex) -> str:
@@ -156,7 +158,7 @@ def _tall(latex: str) -> str:
 
 def row_end(line: str) -> str:
     """End a row, with room below it if it has a fraction."""
-    return r" \\[2ex]" if r"\frac" in line else r" \\"
+    return r" \\[1.3ex]" if r"\frac" in line else r" \\"
 
 
 def for_notebook(form: Form) -> str:

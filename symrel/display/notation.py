@@ -40,6 +40,7 @@ _SYMBOLS = {
     "core_index": r"\mathrm{CI}",
     "approximate_core_index": r"{\approx}\,\mathrm{CI}",
     "dominated_by": r"\text{dominated by}",
+    "D": "D",
     "natvig": "I^{N}",
     "natvig_gain": r"\mathrm{E} Z",
 }

@@ -179,6 +179,7 @@ class Text(_Style, StrPrinter):  # type: ignore[misc]
 
     def value(self, value: Any) -> str:
         """Return any cell of a table."""
+        value = value._written() if hasattr(value, "_written") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return value.text if value else "-"
@@ -217,6 +218,7 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
 
     def value(self, value: Any) -> str:
         """Return any cell of a table. A string is a name."""
+        value = value._written() if hasattr(value, "_written") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"

@@ -145,7 +145,7 @@ class Table(_Shown, Mapping[Any, Result]):
 
 
 class Columns(_Shown, Mapping[str, Table]):
-    """Tables with the same keys, by their titles, shown as one.
+    """Tables by their titles, shown as one. The first has every key that the others have.
 
     Examples
     --------
