@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -11,6 +12,7 @@ from typing import Any, NoReturn
 
 from symrel.algebra.values import as_value
 from symrel.cli.report import FORMATS
+from symrel.diagram.shelter import THREAD_NAME
 from symrel.errors import ModelError, SymrelError
 from symrel.formats.component_data import read_data
 from symrel.formats.files import INPUT_FORMATS, read
@@ -71,6 +73,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("symrel: error:", *str(error).splitlines(), file=sys.stderr)
         return 2 if isinstance(error, ModelError) else 3
     except KeyboardInterrupt:
+        if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
+            os._exit(130)  # A normal exit would wait for the operation under way.
         return 130
     except BrokenPipeError:  # Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -20,6 +20,7 @@ from symrel.progress import Progress
 
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _HOPE = 8
+_RACING_STAGES = 2
 
 
 class Task(NamedTuple):
@@ -51,15 +52,18 @@ def searched(task: Task) -> tuple[Diagram, list[Formula]]:
     if len(task.atoms) <= truth_table.MOST_LEVELS and all(x.kind != "closure" for x in task.gates):
         return _Attempt(task, task.atoms).run(TruthTables(len(task.atoms))), task.atoms
     attempts: Iterator[_Attempt] = (_Attempt(task, order) for order in task.orders())
+    stages = list(capacities())
     with Progress("decision diagram") as progress:
-        for capacity in capacities():
+        for number, capacity in enumerate(stages):
             failed = []
             for attempt in attempts:
+                # The last order left gets all the room at once, if it came near the top.
+                is_final = number >= _RACING_STAGES and attempt.is_hopeful(stages[-1])
                 if attempt.is_hopeful(capacity):
-                    job = partial(attempt.run_within, capacity)
+                    job = partial(attempt.run_within, stages[-1] if is_final else capacity)
                     if diagram := sheltered(job, partial(attempt.report, progress)):
                         return diagram, attempt.order
-                    failed.append(attempt)
+                    failed += [] if is_final else [attempt]
             # Those that got furthest go on, and fewer each time.
             failed.sort(key=lambda attempt: -attempt.share_done)
             attempts = iter(failed[: max(len(failed) - 2, 1)])

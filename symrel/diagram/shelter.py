@@ -6,11 +6,13 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
+
+THREAD_NAME = "symrel"
 
 _STACK_BYTES = 1 << 25  # oxidd recurses once for each level.
 _RESERVED_BYTES = 1 << 28  # For the threads' stacks and heaps.
@@ -51,7 +53,8 @@ def sheltered(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
             return outcome.set_exception(error)
         return outcome.set_result(result)
 
-    worker = threading.Thread(target=work, name="symrel", daemon=True)
+    # No daemon, for one that is inside oxidd would crash the interpreter as it exits.
+    worker = threading.Thread(target=work, name=THREAD_NAME, daemon=False)
     usual = threading.stack_size(_STACK_BYTES)
     try:
         worker.start()
@@ -59,7 +62,7 @@ def sheltered(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
         threading.stack_size(0 if usual == _STACK_BYTES else usual)
     try:
         while not outcome.done():
-            worker.join(_POLL_SECONDS)
+            wait([outcome], _POLL_SECONDS)
             meanwhile()
     finally:
         if not outcome.done():

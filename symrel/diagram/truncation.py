@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import reduce
+from itertools import islice
 
 import numpy as np
 
@@ -22,7 +23,9 @@ from symrel.logic.modules import modularize
 Range = tuple[float, float]
 Pair = tuple[Node, Node]
 
-_TRIAL_NODES = 200
+_TRIAL_NODES = 40
+_ORDERS = 3
+_SMALL = 100  # Nodes that are not worth a pruning.
 _ROUNDING = 2.0**-50  # More than a sweep can lose at one level.
 
 
@@ -37,7 +40,7 @@ def probability_range(formula: Formula, q: Mapping[str, float], nodes: int) -> R
             ranges[node] = (float(node.detail),) * 2
         elif node in independent or node is top:
             task = Task.of(node, ranges, {})
-            orders = list(task.orders()) if len(task.gates) > 1 else [task.atoms]
+            orders = list(islice(task.orders(), _ORDERS)) if len(task.gates) > 1 else [task.atoms]
             trials = [_enclosed(task, order, ranges, min(nodes, _TRIAL_NODES)) for order in orders]
             (low, high), order = min(
                 zip(trials, orders, strict=True), key=lambda x: x[0][1] - x[0][0]
@@ -123,7 +126,7 @@ class _Truncation:
 
     def _pruned(self, function: Node, upward: bool) -> Node:
         space = self.space
-        if function.node_count() <= 2 * self.nodes + space.levels:
+        if function.node_count() <= 2 * self.nodes + _SMALL:
             return function
         diagram = space.export([function])
         chances, reach = _chances(diagram, self.q, np.maximum), np.zeros(len(diagram))

@@ -25,7 +25,7 @@ Formula = Callable[
 """From the function Q, each component's q and p, and the extra inputs, to the results."""
 
 
-_NODES_FOR_QUICK_BOUNDS = 600
+_NODES_FOR_QUICK_BOUNDS = 400
 
 
 class Function(Protocol):

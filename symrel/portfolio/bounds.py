@@ -24,6 +24,8 @@ Measure = Callable[[System], Any]
 Path = tuple[Any, ...]
 """The keys that lead to one entry of a measure's result."""
 
+_ROUNDS_OF_CLIMBING = 4
+
 
 class Range(tuple[Result, Result]):
     """A pair (min, max). ``at_min`` and ``at_max`` are the q's of a corner that attains each."""
@@ -147,13 +149,36 @@ class _Quotients:
             for n, part in enumerate(parts)
         }
 
+    def _climbed(self, corner: Flags, top: int, bottom: int, way: int) -> Flags:
+        """Move to neighbouring corners while they are clearly better, which spares most proofs."""
+        low, high = self.box.astype(float)[:, :, None]
+        flips = np.eye(len(corner), len(corner) + 1, 1, dtype=bool)
+        while True:
+            near = corner[:, None] ^ flips
+            values = self._values.plain(np.where(near, high, low))
+            with np.errstate(all="ignore"):
+                scores = way * values[top] / values[bottom]
+            if not np.isfinite(scores).all():
+                return corner
+            gains = scores[0] - scores[1:]
+            if not (is_better := gains > 1e-6 * abs(scores[0])).any():
+                return corner
+            # All the good moves at once, if they add up; otherwise the best one.
+            jump = corner ^ is_better
+            there = self._values.plain(np.where(jump[:, None], high, low))[:, 0]
+            is_good = there[bottom] != 0 and way * there[top] / there[bottom] < scores.min()
+            corner = jump if is_good else near[:, scores.argmin()]
+
     def extremes(self) -> tuple[list[Flags], list[Flags]]:
         """Find the corners of the least and the greatest values, by Dinkelbach's method."""
         signs = self.signs_below()
         tasks = [(top, bottom, way) for way in (1, -1) for top, bottom in self.parts]
         corners = [signs[bottom][1] for _, bottom, _ in tasks]
-        pending = list(range(len(tasks)))
+        pending, rounds_left = list(range(len(tasks))), _ROUNDS_OF_CLIMBING
         while pending:
+            for n in pending if rounds_left > 0 else ():
+                corners[n] = self._climbed(corners[n], *tasks[n])
+            rounds_left -= 1  # Floats could lead in circles, so the last rounds do without them.
             distinct = {corners[n].tobytes(): corners[n] for n in pending}
             points = np.where(np.array(list(distinct.values())).T, *self.box[::-1, :, None])
             values = dict(zip(distinct, self._values.plain(points).T, strict=True))

@@ -127,23 +127,25 @@ class _Search:
                 stack.append(self._narrowed(owners[is_open], states[:, is_open]))
         return Verdicts(~(self.refuted | self.given_up), self.refuted, self.corners)
 
-    def _enclosed(self, program: Program, at: Problems, states: Any) -> Interval:
+    def _inputs(self, at: Problems, states: Any) -> Interval:
         low = np.where(states == _HIGH, at.high, at.low)
         high = np.where(states == _LOW, at.low, at.high)
-        return program.enclose(
-            self.least[np.vstack([low, at.parameters])], self.most[np.vstack([high, at.parameters])]
-        )
+        return self.least[np.vstack([low, at.parameters])], self.most[
+            np.vstack([high, at.parameters])
+        ]
 
     def _narrowed(self, owners: Indices, states: Any) -> tuple[Indices, Any]:
         """Return the boxes that must take the place of these."""
         at = self.problems.part(owners)
-        lows, highs = self._enclosed(self.prover.gradient, at, states)
+        lows, highs = self.prover.gradient.enclose(*self._inputs(at, states))
         is_open = ~(lows[0] >= 0)
         owners, states, at = owners[is_open], states[:, is_open], at.part(is_open)
         falls, rises = -lows[1:, is_open], highs[1:, is_open]
         is_free = states == _FREE
         corners = np.where(is_free, falls > rises, states == _HIGH)
-        (least,), (most,) = self._enclosed(self.prover.value, at, np.where(corners, _HIGH, _LOW))
+        (least,), (most,) = self.prover.value.enclose(
+            *self._inputs(at, np.where(corners, _HIGH, _LOW))
+        )
         self._refute(owners, corners, most < 0)
 
         # How far each variable could take the value below that of the most promising corner.
@@ -155,6 +157,7 @@ class _Search:
         is_corner = ~is_undecided.any(axis=0)
         if self.most_boxes is None:
             close = np.flatnonzero(is_open & (least <= 0) & (most >= 0))
+            close = close[self._may_vanish(at.part(close), narrowed[:, close])]
             is_open[close] = ~self._settled(owners[close], narrowed[:, close], corners[:, close])
         else:
             np.add.at(self.boxes_seen, owners, 1)
@@ -169,6 +172,16 @@ class _Search:
         halves = narrowed[:, split]
         halves[riskiest, np.arange(len(split))] *= -1
         return np.r_[owners[split], owners[is_open]], np.hstack([halves, narrowed[:, is_open]])
+
+    def _may_vanish(self, at: Problems, states: Any) -> Flags:
+        """Tell in which boxes the function may be zero at a point inside."""
+        low, high = self._inputs(at, states)
+        shares = np.random.default_rng(0).random((len(states), 1))
+        inside = low[: len(states)] + shares * (high - low)[: len(states)]
+        for ends in (low, high):
+            ends[: len(states)] = np.where(states == _FREE, inside, ends[: len(states)])
+        (least,), (most,) = self.prover.value.enclose(low, high)
+        return np.asarray((least <= 0) & (most >= 0))
 
     def _refute(self, owners: Indices, corners: Flags, is_negative: Flags) -> None:
         self.refuted[owners[is_negative]] = True
