@@ -64,6 +64,13 @@ def test_a_polynomial_too_long():
         k_of(30, 60).reliability()
 
 
+@pytest.mark.parametrize("measure", [sr.birnbaum, sr.interactions, sr.signature, sr.shapley])
+def test_a_result_too_large_for_its_many_components(measure, limit):
+    limit(terms=2_000, nodes=5_000)
+    with pytest.raises(sr.TooLarge):
+        measure(sr.series(*range(600)))
+
+
 def test_each_limit_can_be_set(limit, tmp_path):
     sr.write(k_of(2, 30), path := tmp_path / "model.xml")
     for name, value, work in [

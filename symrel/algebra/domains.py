@@ -6,7 +6,7 @@ import decimal
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
@@ -19,7 +19,7 @@ import sympy
 from symrel.algebra.bounded import Bounded
 from symrel.algebra.circuit import Traced, Wire
 from symrel.algebra.expressions import Translator, degrees
-from symrel.algebra.polynomial import Polynomial
+from symrel.algebra.polynomial import Polynomial, too_many_terms
 from symrel.algebra.series import NOISY_DIGITS
 from symrel.algebra.values import (
     Complementary,
@@ -31,7 +31,9 @@ from symrel.algebra.values import (
     as_mpf,
     as_sympy,
 )
+from symrel.budgets import limits
 
+_FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
 
 
@@ -60,6 +62,10 @@ class Domain(ABC):
     @abstractmethod
     def divide(self, top: Number, bottom: Number) -> Result:
         """Take a quotient out."""
+
+    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+        """Take out all that a formula returned."""
+        return {key: self.result(number) for key, number in numbers.items()}
 
     def result(self, number: Number) -> Result:
         """Take out whatever a formula returned."""
@@ -129,6 +135,13 @@ class Polynomials(Domain):
     def export(self, number: Number) -> Result:
         is_polynomial = isinstance(number, Polynomial)
         return self._translator.to_sympy(number) if is_polynomial else as_sympy(number)
+
+    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+        parts = (part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x]))
+        terms = (term for part in parts if isinstance(part, Polynomial) for term in part.terms)
+        if sum(map(int.bit_count, terms)) > _FACTORS_PER_TERM * limits.terms:
+            raise too_many_terms()
+        return super().results(numbers)
 
     def divide(self, top: Number, bottom: Number) -> Result:
         if top and bottom:

@@ -139,7 +139,7 @@ def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key,
             key: domain.lift_pair(value) if isinstance(value, Complementary) else domain.lift(value)
             for key, value in inputs.items()
         }
-        return {key: domain.result(number) for key, number in formula(numbers).items()}
+        return domain.results(formula(numbers))
 
 
 def _store(

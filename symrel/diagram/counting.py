@@ -14,6 +14,7 @@ from symrel.diagram.structure import Input, Structure
 from symrel.errors import TooLarge
 
 _BITS_PER_NODE = 512  # Holds the counts to about the memory that limits.nodes stands for.
+_WORK_PER_NODE = 1 << 15  # In bits added, which keeps the wait to about a minute.
 
 
 def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDArray[Any]:
@@ -24,6 +25,8 @@ def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDAr
             f"the table would have more than limits.terms = {limits.terms:,} rows; use fewer types"
         )
     packing = Packing(3 ** sum(map(len, types)))  # No coefficient of h can be larger.
+    if structure.size * entries * packing.bits > _WORK_PER_NODE * limits.nodes:
+        raise _too_costly()
     shifts: dict[Input, int] = {
         name: packing.bits * math.prod(shape[axis + 1 :])
         for axis, members in enumerate(types)
@@ -38,6 +41,13 @@ def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDAr
     for axis in range(len(shape)):
         _times_powers_of_one(np.moveaxis(counts, axis, 0))
     return counts
+
+
+def _too_costly() -> TooLarge:
+    return TooLarge(
+        f"counting the states takes more than limits.nodes = {limits.nodes:,} allows; use fewer "
+        "types, or analyse the parts one at a time"
+    )
 
 
 def _reliability(
@@ -61,10 +71,7 @@ def _reliability(
                 if last_parent[child] == node:
                     del values[child]
         if len(values) > room:
-            raise TooLarge(
-                f"the counts need more memory than limits.nodes = {limits.nodes:,} allows; "
-                "use fewer types"
-            )
+            raise _too_costly()
     return values[diagram.root]
 
 

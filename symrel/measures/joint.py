@@ -1,5 +1,6 @@
 """Joint importances: the mixed derivatives of the system's polynomial."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from symrel.algebra.series import Expansion, Leading, net
 from symrel.algebra.values import Complementary, Number, Result
+from symrel.budgets import limits
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLarge
 from symrel.model.calculation import Calculation
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
@@ -18,6 +20,8 @@ from symrel.model.system import System
 from symrel.model.types import Group
 from symrel.names import as_count, unknown
 from symrel.symbols import as_literal, component_of
+
+_PAIRS_PER_TERM = 5  # Many pairs have no term.
 
 
 def joint(system: System | Multilinear | KOutOfN, *group: Any) -> Result:
@@ -135,6 +139,11 @@ def mixed_derivatives(Q: Unreliability, point: Point, order: int) -> dict[Group,
 def _by_pairs(Q: Unreliability, point: Point) -> Iterable[tuple[Group, Number]]:
     """Take how the gradient moves with each component, which needs only two sweeps for each."""
     names = list(point)
+    if math.comb(len(names), 2) > _PAIRS_PER_TERM * limits.terms:
+        raise TooLarge(
+            f"{len(names):,} components have too many pairs for limits.terms = {limits.terms:,}; "
+            "use joint() for the pairs that matter"
+        )
     for place, name in enumerate(names[:-1]):
         failed, working = (
             Q.gradient({**point, name: Complementary(q, 1 - q)}).slopes for q in (1, 0)

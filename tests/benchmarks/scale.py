@@ -24,6 +24,13 @@ def grid_signature():
     return table[7, 7] * math.comb(56, 7) ** 2  # The shortest paths.
 
 
+def refused_polynomial():
+    try:
+        return k_of(30, 60).reliability()
+    except sr.TooLarge:
+        return "refused"
+
+
 def all_gates():
     system = sr.read(path_of("baobab1"))
     definitions = ("conditional", "extreme", "exists", "forall")
@@ -42,6 +49,7 @@ def series_parallel(count):
 def report():
     header("Work", "Seconds", "Peak MB", "Target")
     for work, job, answer, target in [
+        ("Refusing the expanded polynomial of 30-of-60", refused_polynomial, "refused", "2 s"),
         ("Exact D^T of all components of 50-of-100", exact_total_order, 100, "1 s"),
         ("Exact Shapley indices of the electoral college", exact_shapley, 1, "1 s"),
         (

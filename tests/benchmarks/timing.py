@@ -11,6 +11,8 @@ from pathlib import Path
 from sympy.core.cache import clear_cache
 from sympy.polys import rings
 
+import symrel
+
 _LRU = type(functools.cache(len))
 
 
@@ -48,6 +50,8 @@ def _megabytes(field):
 def _measured(job, arguments, cap):
     if cap:
         resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+    for name in symrel.__all__:  # Each is imported on first use, which is not the job's time.
+        getattr(symrel, name)
     before, start = _megabytes("VmRSS"), time.perf_counter()
     result = job(*arguments)
     return time.perf_counter() - start, _megabytes("VmHWM"), before, result
