@@ -49,8 +49,9 @@ def by_name(items: Any, what: str) -> dict[str, Any]:
 
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
     """Sort key that puts ``x2`` before ``x10``."""
-    pieces = _DIGITS.split(name)
-    return [_by_magnitude(text) if place % 2 else text for place, text in enumerate(pieces)], name
+    pieces: list[Any] = _DIGITS.split(name)
+    pieces[1::2] = map(_by_magnitude, pieces[1::2])
+    return pieces, name
 
 
 def _by_magnitude(digits: str) -> tuple[int, str]:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from symrel.algebra.bounded import Bounded
@@ -98,11 +99,9 @@ _NEARLY_NOTHING = Decimal("1e-20")
 
 
 def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[Number]:
-    _, lows, highs = diagram.columns
     sums: list[Number] = [0] * diagram.levels
-    for level, nodes in diagram.layers:
-        for share, low, high in zip(reach[nodes], lows[nodes], highs[nodes], strict=True):
-            sums[level] = net(sums[level], share * net(values[high], -values[low]))
+    for share, level, low, high in islice(zip(reach, *diagram.columns, strict=True), 2, None):
+        sums[level] = net(sums[level], share * net(values[high], -values[low]))
     return sums
 
 

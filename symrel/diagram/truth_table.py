@@ -1,6 +1,7 @@
 """Functions of a few variables as the bits of one int, which is far quicker than a manager."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 
@@ -27,19 +28,24 @@ class TruthTables:
 
     def export(self, roots: Sequence[int]) -> Diagram:
         """Return functions as arrays."""
-        rows = [(self.levels, FALSE, FALSE), (self.levels, TRUE, TRUE)]
-        number: dict[tuple[int, int], int] = {}
+        return _diagram(self.levels, tuple(root & self.true for root in roots))
 
-        def node(table: int, level: int) -> int:
-            half = 1 << self.levels - level >> 1
-            if not table or table.bit_count() == max(2 * half, 1):
-                return TRUE if table else FALSE
-            high, low = table >> half, table & (1 << half) - 1
-            if high == low:
-                return node(low, level + 1)
-            if (table, level) not in number:
-                rows.append((level, node(low, level + 1), node(high, level + 1)))
-                number[table, level] = len(rows) - 1
-            return number[table, level]
 
-        return Diagram.of_rows(rows, [node(root & self.true, 0) for root in roots])
+@lru_cache(maxsize=256)  # Redundant trains are modules of one shape, and share a diagram.
+def _diagram(levels: int, roots: tuple[int, ...]) -> Diagram:
+    rows = [(levels, FALSE, FALSE), (levels, TRUE, TRUE)]
+    number: dict[tuple[int, int], int] = {}
+
+    def node(table: int, level: int) -> int:
+        half = 1 << levels - level >> 1
+        if not table or table.bit_count() == max(2 * half, 1):
+            return TRUE if table else FALSE
+        high, low = table >> half, table & (1 << half) - 1
+        if high == low:
+            return node(low, level + 1)
+        if (table, level) not in number:
+            rows.append((level, node(low, level + 1), node(high, level + 1)))
+            number[table, level] = len(rows) - 1
+        return number[table, level]
+
+    return Diagram.of_rows(rows, [node(root, 0) for root in roots])

@@ -1,6 +1,7 @@
 """Diagrams built level by level, from the state that the decisions so far have left."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -71,6 +72,7 @@ def threshold(need: int, weights: Sequence[int]) -> Diagram:
     return unfold(settled([-need], 0, total)[0], list(map(step, weights, later_weights)))
 
 
+@lru_cache(maxsize=64)
 def _chain(count: int, exit_to: int) -> Diagram:
     """Return a disjunction, which exits to TRUE, or a conjunction, which exits to FALSE."""
     level = [count, *range(count, -1, -1)]

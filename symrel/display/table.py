@@ -213,6 +213,8 @@ class Columns(_Shown, Mapping[str, Table]):
 
 
 def _as_key(key: object) -> Key:
+    if type(key) is str and key:
+        return key
     if isinstance(key, tuple | frozenset):
         return natural_order(map(component_of, key))
     return component_of(key)

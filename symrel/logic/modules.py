@@ -178,6 +178,9 @@ class _Visits:
 
     def private_clusters(self, gate: Formula) -> list[list[Formula]]:
         """Return the groups of a gate's inputs that share no variable with anything else."""
+        entered, left = self.inside[gate]
+        if not any(entered < a and b < left for a, b in map(self.reach.__getitem__, gate.inputs)):
+            return []
         private: list[list[Formula]] = []
         clusters: list[tuple[list[Formula], int, int]] = []
         for child in sorted(gate.inputs, key=self.reach.__getitem__):
@@ -190,7 +193,6 @@ class _Visits:
                 clusters.append((members, first, max(so_far, last)))
             else:
                 clusters.append(([child], first, last))
-        entered, left = self.inside[gate]
         return private + [
             members
             for members, first, last in clusters

@@ -203,8 +203,11 @@ def _stated(stem: str, given: Any, name: str, is_probability: bool) -> Stated:
 
 def has_interval(datum: Any) -> bool:
     """Tell whether a probability, or a parameter of a law, is an interval."""
-    values = datum._parameters.values() if isinstance(datum, Law) else [getattr(datum, "value", 0)]
-    return any(isinstance(value, Between) for value in values)
+    if isinstance(datum, Stated):
+        return isinstance(datum.value, Between)
+    return isinstance(datum, Law) and any(
+        isinstance(x, Between) for x in datum._parameters.values()
+    )
 
 
 def _law(given: Any, name: str) -> Law:
