@@ -101,6 +101,20 @@ def test_names_with_spaces_in_sets(file):
         sr.read(file("sets.txt", "A, C\nA B"), format="cuts")
 
 
+@pytest.mark.parametrize(
+    "text", ["[[1, 2], [3, 4]]", "[1, 2], [3, 4]", "(1, 2), (3, 4)", "((1 2) (3 4))", "A*B\nC"]
+)
+def test_a_line_that_is_not_one_set(file, text):
+    with pytest.raises(sr.ModelError, match="line 1"):
+        sr.read(file("sets.txt", text), format="cuts")
+
+
+def test_brackets_with_comments_and_in_names(file):
+    text = '[A, I&C] # first\n{A, pump (main line), x[2]} # second\n"[A, B]"'
+    system = sr.read(file("sets.txt", text), format="cuts")
+    assert system.components == ("A", "I&C", "[A, B]", "pump (main line)", "x[2]")
+
+
 CLEAN = {"q": {"Düse": 0.02, "pump A": 0.125}}
 
 
@@ -138,6 +152,40 @@ def test_a_table_of_mixed_laws(file):
     }
     bounds = sr.read_data(file("data.csv", "name,p min,p max\nA,0.8,0.9"))
     assert bounds == {"p": {"A": sr.Between(0.8, 0.9)}}
+
+
+@pytest.mark.parametrize(
+    ("text", "datum"),
+    [
+        ("name,P(F)\nA,0.01", ("q", 0.01)),
+        ("name,q,count\nA,0.0,2", ("q", 0)),
+        ("name,q,p\nA,1.5e-9,1.000", ("q", 1.5e-9)),
+        ("name,q,p\nA,1.000,1.5e-9", ("p", 1.5e-9)),
+        ("name,rate,unit\nA,5,FIT", ("lifetime", sr.Exponential(rate=5e-9))),
+        ("name,MTTF (min),count\nA,90,2", ("lifetime", sr.Exponential(mean=90.0))),
+        ("name,location,type,model,rate\nA,Room 3,pump,X1,2", ("lifetime", sr.Exponential(rate=2.0))),
+        ("name,λ,µ\nA,1,2", ("lifetime", sr.Repairable(failure_rate=1.0, repair_rate=2.0))),
+        ("name,rate,MDT\nA,1,2", ("lifetime", sr.Repairable(failure_rate=1.0, repair_rate=0.5))),
+        ("name,η,β,γ\nA,9,2,1", ("lifetime", sr.Weibull(scale=9.0, shape=2.0, shift=1.0))),
+    ],
+)  # fmt: skip
+def test_headers_that_people_use(file, text, datum):
+    assert sr.read_data(file("data.csv", text)) == {datum[0]: {"A": datum[1]}}
+
+
+def test_merged_cells_and_formulas_without_values(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "rate", "MTTR"], ["A", 1, 4], ["B", 1], ["C", 1]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(path := tmp_path / "data.xlsx")
+    laws = sr.read_data(path)["lifetime"]
+    assert laws["A"] == laws["B"] == sr.Repairable(failure_rate=1.0, repair_rate=0.25)
+    assert laws["C"] == sr.Exponential(rate=1.0)
+    book.active["C4"] = "=4*2"
+    book.save(path)
+    with pytest.raises(sr.ModelError, match="row 4: the MTTR of 'C' must be a number"):
+        sr.read_data(path)
 
 
 def test_a_workbook(tmp_path):
@@ -185,6 +233,19 @@ def test_a_workbook(tmp_path):
         ("name,law,scale,shape\nA,lognormal,1,2", "row 2: .*'lognormal'"),
         ("name,lower,upper\nA,0.2,0.1", "row 2: .*reversed"),
         ("A,0.1\nB,0.2", "no header"),
+        ("name,MTTF (10^6 h)\nA,2", "unit .* unknown"),
+        ("name,q (FIT)\nA,2", "unit .* unknown"),
+        ("name,reliability (F)\nA,0.1", "unit .* unknown"),
+        ("name,rate,unit\nA,5,FIT\nB,0.1,per year", "row 3: .*mix units"),
+        ("name,rate,unit\nA,5,per 1000 h", "row 2: the unit in the cell"),
+        ("name,Location,scale,shape\nA,101,1000,2", "row 2: .*a place or a time"),
+        ("name,type,scale,shape\nA,gamma,100,2", "row 2: .*'gamma'"),
+        ("name,dist,scale,shape\nA,Pareto,100,2", "row 2: .*'pareto'"),
+        ("name,q,comment\nA,0,05", "row 2: 0,05 may be one number"),
+        ("name,rate,comment\nA,1,5e-4", "row 2: 1,5e-4 may be one number"),
+        ("name,MTTF,\nA,2,5", "row 2: 2,5 may be one number"),
+        ("name\tMTTF\nA\t8.760", "row 2: .* thousands separator"),
+        ("name,q,p\nA,1e-9,0.9995", "row 2: .* disagree"),
     ],
 )
 def test_an_unclear_table(file, text, cause):

@@ -314,3 +314,20 @@ def test_laws_are_written(tmp_path, scram):
     assert sr.read(path, exact=True, mission_time=sr.t).unreliability() == system.unreliability()
     with pytest.warns(UserWarning, match="cannot hold the data of '1'"):
         sr.write(system.given(q={1: sympy.Symbol("x")}), path)
+
+
+@pytest.mark.parametrize("period", [24, 720, 730, 0.3])
+def test_a_periodic_test_just_before_each_test(model, period):
+    tested = tag("periodic-test", number(1e-4, period, 120), TIME)
+    path = model(gate("top", "@A"), event("A", tested))
+    for count in range(1, 13):
+        system = sr.read(path, mission_time=round(120.0 + count * period, 6))
+        assert system.unreliability() == pytest.approx(-math.expm1(-1e-4 * period))
+
+
+def test_what_write_cannot_do(tmp_path):
+    sampled = sr.series("A").given(lifetime=sr.Exponential(rate=1.0), t=[1, 2])
+    with pytest.warns(UserWarning, match="cannot hold the data of 'A'"):
+        sr.write(sampled, tmp_path / "model.xml")
+    with pytest.raises(sr.ModelError, match="not Galileo"):
+        sr.write(bridge(), tmp_path / "model.dft")

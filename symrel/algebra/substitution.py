@@ -14,6 +14,8 @@ from symrel.names import as_items, shown
 Replacements = dict[sympy.Expr | str, sympy.Expr]
 _GUARD_DIGITS = 5
 _MOST_WORKING_DIGITS = 1_000
+# Inside these, the least rounding can move a jump past the point of interest.
+_STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
 
 
 def as_replacements(arguments: Sequence[Any]) -> Replacements:
@@ -61,7 +63,8 @@ def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
     if expr.is_number:
         return expr.evalf(digits, maxn=_MOST_WORKING_DIGITS)
     fractions = (x for x in expr.atoms(sympy.Rational) if not x.is_Integer)
-    return expr.xreplace({x: x.evalf(digits) for x in fractions})
+    steps = {x: x for x in expr.atoms(*_STEPS)}
+    return expr.xreplace({x: x.evalf(digits) for x in fractions} | steps)
 
 
 def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) -> Value:

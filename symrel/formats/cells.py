@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -20,6 +21,7 @@ _SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|\s+(?=%)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(?!\d)") for mark in ".,"}
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms.
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _MOST_COLUMNS = 256
 
 
@@ -63,27 +65,53 @@ def _worksheets(content: bytes, path: Path) -> list[Sheet]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             check_size(path, sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and other such parts.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [Sheet(sheet.title, list(_rows(sheet))) for sheet in book.worksheets]
+            stored, typed = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=x).worksheets
+                for x in (True, False)
+            )
+            return [
+                Sheet(x.title, _unmerged(dict(_rows(x, formulas)), _source(archive, x)))
+                for x, formulas in zip(stored, typed, strict=True)
+            ]
     except SymrelError:
         raise
     except Exception as error:  # openpyxl raises all kinds on a damaged file.
         raise ModelError(f"{path} is not a readable xlsx workbook: {error}") from None
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # Some programs write wrong ones.
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if any(cells := list(map(_text, row[:_MOST_COLUMNS]))):
+def _rows(stored: Any, typed: Any) -> Iterator[tuple[int, list[str]]]:
+    for sheet in (stored, typed):
+        sheet.reset_dimensions()  # Some programs write wrong ones.
+    for number, (row, formulas) in enumerate(zip(stored.rows, typed.rows, strict=True), 1):
+        if any(cells := list(map(_text, row[:_MOST_COLUMNS], formulas))):
             yield number, cells
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
+def _source(archive: zipfile.ZipFile, sheet: Any) -> bytes:
+    """Return a worksheet's XML, for openpyxl tells of merged cells only by making them all."""
+    return archive.read(sheet._worksheet_path)
+
+
+def _unmerged(rows: dict[int, list[str]], source: bytes) -> list[tuple[int, list[str]]]:
+    """Repeat a cell in each row that it is merged over."""
+    from openpyxl.utils import column_index_from_string
+
+    numbers = list(rows)
+    for letters, top, bottom in _MERGED.findall(source):
+        place, first = column_index_from_string(letters.decode()) - 1, rows.get(int(top), [])
+        below = numbers[bisect(numbers, int(top)) : bisect(numbers, int(bottom))]
+        for row in map(rows.__getitem__, below if place < len(first) else ()):
+            row += [""] * (place + 1 - len(row))
+            row[place] = first[place]
+    return list(rows.items())
+
+
+def _text(cell: Any, formula: Any) -> str:
+    # A formula that was never computed must not pass for an empty cell.
+    value = formula.value if cell.value is None and cell.data_type != "str" else cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value).strip()
     if "%" in cell.number_format:
@@ -97,7 +125,7 @@ class Numerals:
     def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
         texts = (_plain(cell) for cell in cells if not isinstance(cell, Stored))
         marks = {_mark(text) for text in texts if not _EITHER_WAY.fullmatch(text)} - {None}
-        self._mark = marks.pop() if len(marks) == 1 else None
+        self.mark = marks.pop() if len(marks) == 1 else None
         self._usual_mark = None if marks else usual_mark
 
     def value(self, cell: str, what: str) -> tuple[Fraction, bool]:
@@ -105,12 +133,12 @@ class Numerals:
         text = _plain(cell)
         mark = "." if isinstance(cell, Stored) else _mark(text)
         if _EITHER_WAY.fullmatch(text) and not isinstance(cell, Stored):
-            if self._mark is None and mark != self._usual_mark and not cell.endswith("%"):
+            if self.mark is None and mark != self._usual_mark and not cell.endswith("%"):
                 raise ModelError(
                     f"{what}, {cell!r}, may have a decimal mark or a thousands separator; "
                     "write it without one, or with another number of decimals"
                 )
-            mark = self._mark or mark
+            mark = self.mark or mark
         for other in {".", ","} - {mark}:
             if grouped := _GROUPED[other].match(text):
                 text = grouped[0].replace(other, "") + text[grouped.end() :]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,8 @@ from symrel.names import listing, unknown
 
 _AGREEMENT = Fraction(1, 1000)  # Two columns for one thing may be rounded.
 _BLANKS = ("", "-", "–", "—", "n/a", "na")
+_LAWS = re.compile("exponential|weibull|gamma|erlang|(log ?)?(normal|logistic)|gumbel")
+_DECIMALS = re.compile(r"\d+([eE][-+]?\d+| ?%)?")
 
 
 def read_data(
@@ -73,7 +77,8 @@ class _Table:
         self, sheet: Sheet, path: Path, header: list[str], columns: dict[int, Column]
     ) -> None:
         self.sheet, self.path, self.header, self.columns = sheet, path, header, columns
-        self.name_at = _name_column(header)
+        self.name_at, self.remarks = _name_column(header), headers.remarks(header)
+        self._time_units: set[str] = set()
         for place, column in columns.items():
             if column.quantity == "unclear":
                 raise ModelError(
@@ -82,8 +87,13 @@ class _Table:
                 )
             if sum(column[:2] == other[:2] for other in columns.values()) > 1:
                 raise ModelError(f"the column {header[place]!r} has a twin; keep one")
-        if len(units := {column.time_unit for column in columns.values()} - {None}) > 1:
-            raise ModelError(f"the columns mix units of time: {listing(sorted(map(str, units)))}")
+            self._note_unit(column)
+
+    def _note_unit(self, column: Column) -> None:
+        if column.time_unit:
+            self._time_units.add(column.time_unit)
+        if len(self._time_units) > 1:
+            raise ModelError(f"the numbers mix units of time: {listing(sorted(self._time_units))}")
 
     @classmethod
     def find(cls, sheet: Sheet, path: Path) -> _Table | None:
@@ -91,29 +101,23 @@ class _Table:
         rows = iter(sheet.rows)
         for number, row in rows:
             with _at_row(path, number):
-                if sum(map(bool, row)) > 1 and any(headers.words(x) in headers.NAMES for x in row):
-                    columns = {
-                        n: column for n, x in enumerate(row) if (column := headers.column(x))
-                    }
-                    if any(column.quantity != "law" for column in columns.values()):
-                        return cls(Sheet(sheet.name, rows), path, row, columns)
+                has_names = any(headers.words(x) in headers.NAMES for x in row)
+                if has_names and (columns := headers.columns(row)):
+                    return cls(Sheet(sheet.name, rows), path, row, columns)
         return None
 
     def data(self, exact: bool) -> dict[str, dict[str, Any]]:
         rows = [(n, row) for n, row in self.sheet.rows if any(row) and row != self.header]
         cells = (cell for _, row in rows for n, cell in enumerate(row) if n in self.columns)
-        numerals = Numerals(cells, "," if self.sheet.name == ";" else ".")
+        numerals = Numerals(cells, {";": ",", ",": "."}.get(self.sheet.name))
         data: dict[str, dict[str, Any]] = {}
         seen: dict[str, int] = {}
         for number, row in rows:
             if row[0].startswith("#") and sum(map(bool, row)) == 1:
                 continue
             with _at_row(self.path, number):
-                if self.sheet.name in ",;\t|" and any(row[len(self.header) :]):
-                    raise ModelError(
-                        "it has more cells than the header; is a decimal comma unquoted?"
-                    )
                 row += [""] * (len(self.header) - len(row))
+                self._check_split(row, numerals)
                 if not (name := str(row[self.name_at])):
                     raise ModelError("the component has no name")
                 if seen.setdefault(name, number) != number:
@@ -124,13 +128,31 @@ class _Table:
             raise ModelError(f"{self.path} has a header but no rows")
         return data
 
+    def _check_split(self, row: list[str], numerals: Numerals) -> None:
+        """Refuse a row that a decimal comma may have split."""
+        if self.sheet.name in ",;\t|" and any(row[len(self.header) :]):
+            raise ModelError("it has more cells than the header; is a decimal comma unquoted?")
+        if self.sheet.name != "," or numerals.mark == ".":
+            return
+        for place, (whole, rest) in enumerate(pairwise(row[: len(self.header)])):
+            is_ignored = place + 1 not in (self.name_at, *self.columns)
+            if place in self.columns and is_ignored and _DECIMALS.fullmatch(rest):
+                is_odd = whole == "0" or not rest.isdigit() or not self.header[place + 1]
+                if whole.isdigit() and is_odd:
+                    raise ModelError(
+                        f"{whole},{rest} may be one number with a decimal comma; quote it if so, "
+                        f"and otherwise write {whole}.0"
+                    )
+
     def _datum(self, name: str, row: list[str], numerals: Numerals, exact: bool) -> tuple[str, Any]:
         numbers: dict[str, dict[str, Fraction]] = {}
-        law = ""
+        remarks = [(kind, row[n]) for n, kind in self.remarks.items() if row[n] not in _BLANKS]
         for place, column in self.columns.items():
-            if column.quantity == "law":
-                law = headers.words(row[place])
-            elif row[place].casefold() not in _BLANKS:
+            if row[place].casefold() not in _BLANKS:
+                if column.quantity != "shape" and (column.scale, column.time_unit) == (1, None):
+                    for unit in (text for kind, text in remarks if kind == "unit"):
+                        column = column.with_unit(headers.words(unit), f"the cell {unit!r}")
+                        self._note_unit(column)
                 number, is_percent = numerals.value(
                     row[place], f"the {self.header[place]} of {name!r}"
                 )
@@ -138,7 +160,7 @@ class _Table:
                 number *= 1 if has_sign_twice else column.scale
                 numbers.setdefault(column.quantity, {})[column.bound] = number
         if "" in numbers:  # Bare bounds belong to the table's one quantity, or else to q.
-            named = {column.quantity for column in self.columns.values()} - {"", "law"}
+            named = {column.quantity for column in self.columns.values()} - {""}
             if len(named) > 1:
                 raise ModelError("say what the bounds are of, as in 'q lower' and 'q upper'")
             numbers.setdefault(named.pop() if named else "q", {}).update(numbers.pop(""))
@@ -146,12 +168,20 @@ class _Table:
         keyword, value = _as_datum(
             name, {x: _value(name, ends, exact) for x, ends in numbers.items()}
         )
-        kinds = ("exp",) if isinstance(value, Exponential | Repairable) else ("weib",)
-        if keyword == "lifetime" and law and not law.startswith(kinds):
-            raise ModelError(
-                f"{name!r} has the distribution {law!r}, which its numbers do not give"
-            )
+        for kind, text in remarks if keyword == "lifetime" else ():
+            _check_remark(name, value, kind, headers.words(text))
         return keyword, value
+
+
+def _check_remark(name: str, law: object, kind: str, text: str) -> None:
+    is_weibull = isinstance(law, Weibull)
+    names_a_law = kind == "law" or (kind == "kind" and _LAWS.fullmatch(text))
+    if names_a_law and not text.startswith("weib" if is_weibull else "exp"):
+        raise ModelError(f"{name!r} has the distribution {text!r}, which its numbers do not give")
+    if kind == "location" and is_weibull and re.fullmatch(r"[\d e]+", text) and text.strip("0 "):
+        raise ModelError(
+            f"the location of {name!r} may be a place or a time; call the column 'place' or 'shift'"
+        )
 
 
 def _name_column(header: list[str]) -> int:
@@ -162,9 +192,17 @@ def _name_column(header: list[str]) -> int:
 def _drop_repeats(name: str, numbers: dict[str, dict[str, Fraction]]) -> None:
     for main, extra in (("q", "p"), ("rate", "mttf"), ("repair rate", "mttr")):
         if main in numbers and extra in numbers:
-            x, y = numbers[main].get(""), numbers.pop(extra).get("")
-            if x is None or y is None or abs((x + y if main == "q" else x * y) - 1) > _AGREEMENT:
+            x, y = numbers[main].get(""), numbers[extra].get("")
+            if x is None or y is None or not _agree(x, y, are_complements=main == "q"):
                 raise ModelError(f"the {main} and the {extra} of {name!r} disagree; keep one")
+            del numbers[main if main == "q" and x > y else extra]  # The smaller has more digits.
+
+
+def _agree(x: Fraction, y: Fraction, are_complements: bool) -> bool:
+    if not are_complements:
+        return abs(x * y - 1) <= _AGREEMENT
+    last_digits = (Fraction(1, 10**n) for z in (x, y) for n in range(13) if z * 10**n % 1 == 0)
+    return abs(x + y - 1) <= min(max(last_digits, default=Fraction(1, 10**12)), _AGREEMENT)
 
 
 def _value(name: str, ends: dict[str, Fraction], exact: bool) -> Any:

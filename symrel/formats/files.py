@@ -82,4 +82,6 @@ def write(system: System, path: str | os.PathLike[str]) -> None:
 
     Data that the format cannot hold, such as symbols and intervals, are left out with a warning.
     """
+    if _SUFFIXES.get(as_path(path).suffix.lower()) == "galileo":
+        raise ModelError("write gives Open-PSA, not Galileo; end the file's name with .xml")
     write_text(path, as_openpsa(as_system(system)))

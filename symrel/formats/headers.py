@@ -1,5 +1,7 @@
 """What the header of a column of component data means."""
 
+from __future__ import annotations
+
 import re
 import unicodedata
 from fractions import Fraction
@@ -18,14 +20,20 @@ _QUANTITIES = {
     "|prob(ability)? of (success|survival)",
     "rate": "(failure |hazard )?rate|lambda|λ",
     "mttf": "mttf|mtbf|mean life(time)?|mean time (to|between) failures?",
-    "repair rate": "repair rate",
-    "mttr": "mttr|mean time to repair|repair time",
+    "repair rate": "(repair|restoration) rate|mu|μ",
+    "mttr": "mttr|mrt|mdt|mean time to (repair|restore|restoration)|(mean )?(repair |down ?)time",
     "scale": "(weibull )?(scale( parameter)?|eta|η)|characteristic life",
     "shape": "(weibull )?(shape( parameter)?|beta|β|slope)",
-    "shift": "(weibull )?(shift|location( parameter)?|t0)",
-    "law": "distribution( type)?|law",
+    "shift": "(weibull )?(shift|location parameter|t0|gamma|γ)|weibull location",
     "unclear": "prob(ability)?|probabilities|pr|chance|likelihood",
 }
+_REMARKS = {
+    "law": "(life(time)? )?(distribution|distr?|law)( type)?",
+    "kind": "(failure )?(type|model)",
+    "unit": "units?( of measure)?|uom",
+    "location": "location|loc",
+}
+_LETTERS = {"r": "p", "f": "q", "fail": "q", "failed": "q", "failure": "q"}  # As in P(F).
 _BOUNDS = {
     "lower": r"\b(lower|low|lo|min|minimum|lb)\b",
     "upper": r"\b(upper|high|hi|max|maximum|ub)\b",
@@ -56,6 +64,14 @@ class Column(NamedTuple):
     scale: Fraction = Fraction(1)
     time_unit: str | None = None
 
+    def with_unit(self, text: str, where: str) -> Column:
+        """Return the column in a unit. ``where`` names the text's place, for an error."""
+        scale, time_unit = _unit(text) or (None, None)
+        is_of_rates = scale != 1 and time_unit is not None
+        if scale is None or (is_of_rates and self.quantity not in ("rate", "repair rate", "")):
+            raise ModelError(f"the unit in {where} is unknown; convert the numbers and drop it")
+        return self._replace(scale=scale, time_unit=time_unit)
+
 
 def words(header: str) -> str:
     """Ignore case, spacing and punctuation."""
@@ -63,8 +79,24 @@ def words(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|%", spaced.casefold().replace("/", " per ")))
 
 
-def column(header: str) -> Column | None:
-    """Return what a column holds, or None if it is nothing that symrel takes."""
+def columns(header: list[str]) -> dict[int, Column]:
+    """Return the columns that hold numbers, by their places."""
+    if not any(re.search(_BOUNDS["upper"], words(title)) for title in header):
+        header = [re.sub(r"(?i)(?<=[(\[])min(?=[)\]])", "minutes", title) for title in header]
+    return {place: found for place, title in enumerate(header) if (found := _column(title))}
+
+
+def remarks(header: list[str]) -> dict[int, str]:
+    """Return the columns of text that may bear on the numbers, by their places."""
+    return {
+        place: kind
+        for place, title in enumerate(header)
+        for kind, pattern in _REMARKS.items()
+        if re.fullmatch(pattern, words(re.split(r"[(\[,]", title)[0]))
+    }
+
+
+def _column(header: str) -> Column | None:
     main, *remarks = map(words, re.split(r"[(\[,]", header))
     if unit := _TRAILING_UNIT.search(main):
         main, remarks = main[: unit.start()].strip(), [*remarks, unit[0]]
@@ -80,11 +112,11 @@ def column(header: str) -> Column | None:
         return Column("", bound) if bound and not main else None
     result = Column(quantity, bound)
     for remark in remarks:
-        if (named := _quantity(remark)) and quantity in (named, "unclear"):
+        named = _quantity(remark) or _LETTERS.get(remark)
+        if named and (quantity in (named, "unclear") or (main, named) == ("p", "q")):
             result = result._replace(quantity=named)
-        elif quantity != "law" and remark not in ("", "t", "r", "f"):
-            scale, time_unit = _unit(remark, header)
-            result = result._replace(scale=scale, time_unit=time_unit)
+        elif remark not in ("", "t"):
+            result = result.with_unit(remark, f"the header {header!r}")
     return result
 
 
@@ -96,13 +128,11 @@ def _quantity(text: str) -> str | None:
     return next(found, None)
 
 
-def _unit(text: str, header: str) -> tuple[Fraction, str | None]:
+def _unit(text: str) -> tuple[Fraction, str | None] | None:
     for pattern, meaning in _SCALES.items():
         if re.fullmatch(f"(in )?({pattern})", text):
             return meaning
     for unit, pattern in _UNITS.items():
         if re.fullmatch(f"(in |(1 |failures )?per )?({pattern})( 1)?", text):
             return Fraction(1), unit
-    raise ModelError(
-        f"the unit in the header {header!r} is unknown; convert the column and drop it"
-    )
+    return None

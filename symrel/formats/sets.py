@@ -13,7 +13,8 @@ _TOKEN = re.compile(
     r'"(?P<quoted>(?:[^"]|"")*)"|(?P<comment>#(?:\s.*|$))|(?P<mark>[,;\t"])|[^\s,;"]+'
 )
 _BRACKETS = re.compile(r"\{(.*)\}|\[(.*)\]|\((.*)\)")
-_OPERATORS = ("&", "|", "*", "+")
+_NO_NAME = re.compile(r"^[&|*+]$|[{}]|^\[")
+_PRODUCT = re.compile(r'[^"#]*\w[&|*+·]\w')
 
 Cell = list[str]
 """The words between two separators."""
@@ -27,13 +28,17 @@ def read_sets(paths: Sequence[Path], kind: str) -> System:
 
 def _sets_in(path: Path) -> Iterator[list[str]]:
     """Split at commas, semicolons or tabs if the file has any, and otherwise at spaces."""
-    lines = enumerate(read_text(path).split("\n"), 1)
-    rows = {number: cells for number, line in lines if (cells := _cells(line, path, number))}
+    lines = dict(enumerate(read_text(path).split("\n"), 1))
+    rows = {n: cells for n, line in lines.items() if (cells := _cells(line, path, n))}
     if not rows:
         raise ModelError(f"{path} holds no set")
     has_separators = any(len(cells) > 1 for cells in rows.values())
     alone = {cell[0] for cells in rows.values() for cell in cells if len(cell) == 1}
+    has_groups = has_separators or any(len(cells[0]) > 1 for cells in rows.values())
     for number, cells in rows.items():
+        if not has_groups and _PRODUCT.match(lines[number]):
+            problem = f"{cells[0][0]!r} may be one name or several; quote it, or use commas"
+            raise error_at(path, number, problem)
         for cell in cells if has_separators else ():
             if len(cell) > 1 and alone.intersection(cell):
                 problem = f"{' '.join(cell)!r} may be one name or several; quote it, or add commas"
@@ -42,7 +47,8 @@ def _sets_in(path: Path) -> Iterator[list[str]]:
 
 
 def _cells(line: str, path: Path, number: int) -> list[Cell]:
-    line = line.strip()
+    end = next((token.start() for token in _TOKEN.finditer(line) if token["comment"]), None)
+    line = line[:end].strip()
     if line.startswith("#"):
         return []
     if enclosed := _BRACKETS.fullmatch(line.rstrip(",;")):
@@ -50,14 +56,20 @@ def _cells(line: str, path: Path, number: int) -> list[Cell]:
         if not line.strip():
             raise error_at(path, number, "a set cannot be empty")
     cells: list[Cell] = [[]]
-    for token in _TOKEN.finditer(line):
+    depth = 0
+    for token in _TOKEN.finditer(f"{line},"):
         word = token[0] if token["quoted"] is None else token["quoted"].replace('""', '"')
         if token["mark"] == '"':
             raise error_at(path, number, "a quote is never closed")
+        if token["quoted"] is None:
+            depth += sum(map(word.count, "([")) - sum(map(word.count, ")]"))
+            if _NO_NAME.search(word) or (word.startswith("(") and not cells[-1]):
+                problem = f"expected a name but found {word!r}; give one set a line, or quote it"
+                raise error_at(path, number, problem)
+        if depth < 0 or (depth and token["mark"]):
+            raise error_at(path, number, "the brackets do not match; give one set a line")
         if token["mark"]:
             cells.append([])
-        elif token["quoted"] is None and (word in _OPERATORS or re.search("[{}]", word)):
-            raise error_at(path, number, f"expected a name but found {word!r}; give one set a line")
-        elif word and not token["comment"]:
+        elif word:
             cells[-1].append(word)
     return [cell for cell in cells if cell]

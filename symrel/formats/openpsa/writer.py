@@ -238,7 +238,7 @@ class _Numbers:
             return self.written(float(expr))
         if expr.is_Rational:
             return self._fraction(expr)
-        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self._data.time == symbols.t):
+        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self._data.t is None):
             return self._time
         if expr in (sympy.pi, sympy.E):
             return "<pi/>" if expr is sympy.pi else _element("exp", self.written(1))
