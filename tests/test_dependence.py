@@ -94,3 +94,15 @@ PUMPS = sr.parallel("A", "B", "C")
 def test_bad_input(call, cause):
     with pytest.raises(sr.ModelError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("rare", [1.23456789e-12, 1e-18])
+def test_a_rare_state_of_a_joint_distribution(rare):
+    form = sr.conditional_form(sr.fails_when("A & ~B"))
+    valued = form.given(joint={"A": rare, ("A", "B"): 0.3, (): 0.7 - rare})
+    assert valued.value() == pytest.approx(rare, rel=1e-9, abs=0)
+
+
+def test_the_dual_comes_before_a_common_cause():
+    with pytest.raises(sr.ModelError, match="dual first"):
+        sr.parallel("A", "B").with_common_cause(["A", "B"], beta="0.1").dual()

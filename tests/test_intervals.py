@@ -234,9 +234,46 @@ WIDE = bridge().given(q=sr.Between(0.1, 0.2))
         (lambda: WIDE.unreliability(), "use bounds"),
         (lambda: sr.mttf(bridge().given(lifetime=sr.Exponential(rate=sr.Between(1, 2)))), "bounds"),
         (lambda: sr.bounds(WIDE, lambda s: s.reliability() ** 2), "multilinear"),
-        (lambda: sr.bounds(WIDE, lambda s: sr.gate_importance(s, "1 & 2")), "not multilinear"),
+        (
+            lambda: sr.bounds(WIDE, lambda s: sr.gate_importance(s, "1 & 2")),
+            "quotients of multilinear",
+        ),
     ],
 )
 def test_bad_input(call, cause):
     with pytest.raises(sr.ModelError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("time", ["1/10", 0.1, 1])
+def test_ties_between_irrational_probabilities(time):
+    def series(*rates):
+        laws = [sr.Exponential(rate=rate) for rate in rates]
+        return sr.series("A", "B", "C").given(lifetime=laws, t=time)
+
+    touching = series(sr.Between(5, 9), sr.Between(1, 2), sr.Between(1, 3))
+    assert sr.dominates(touching, "A", ["B", "C"])
+    assert sr.portfolios(touching, 2, cost=[2, 1, 1]).non_dominated == {frozenset("A")}
+    for rates in ((3, 1, 2), (7, 3, 4), (0.3, 0.1, 0.2)):
+        tied = sr.portfolios(series(*rates), 2, cost=[2, 1, 1])
+        assert tied.non_dominated == {frozenset("A"), frozenset("BC")}
+    assert sr.dominates(series(3 + R(1, 10**30), 1, 2), "A", ["B", "C"])
+
+
+def test_infinite_ends():
+    both = sr.fails_when("A & B")
+    touching = both.given(q=[sr.Between("0.1", "0.2"), sr.Between("0.2", "0.3")])
+    for sign in (1, -1):
+        ranges = sr.bounds(touching, lambda x, sign=sign: sr.differential(x, dq=[sign, -sign]))
+        assert dict(ranges) == {"A": (R(3, 2), sympy.oo), "B": (-sympy.oo, R(-1, 2))}
+    worth = sr.bounds(both.given(q=sr.Between(0, "0.1")), sr.risk_reduction_worth)
+    assert worth["A"] == (sympy.oo, sympy.oo)
+    assert worth.evalf()["A"].at_max == {"A": R(1, 10), "B": R(1, 10)}
+
+
+def test_what_has_no_range_or_is_no_executor():
+    aged = sr.series(1, 2).given(lifetime=sr.Exponential(rate=sr.Between(1, 2)), t=1)
+    with pytest.raises(sr.ModelError, match="needs a measure of the q's"):
+        sr.bounds(aged, sr.mttf)
+    with pytest.raises(sr.ModelError, match="executor must be"):
+        sr.portfolios(aged, 1, executor=4)

@@ -2,6 +2,7 @@ import random
 from fractions import Fraction
 from itertools import product
 
+import mpmath
 import pytest
 import sympy
 from sympy import Rational as R
@@ -122,3 +123,12 @@ def test_a_symbolic_payoff():
 def test_bad_input(change, cause):
     with pytest.raises(sr.ModelError, match=cause):
         sr.stopping_game(sr.series(*"ABC"), **GAME | change)
+
+
+def test_the_precision_of_mpmath():
+    with mpmath.workdps(50):
+        third = mpmath.mpf(1) / 3
+        game = sr.stopping_game(
+            sr.series("A"), transition=[[1]], payoff=[[third]], start=[1], horizon=2
+        )
+        assert abs(game.values["A"] - third) < 1e-49

@@ -15,6 +15,7 @@ from symrel.algebra.values import Result
 from symrel.display import plots
 from symrel.display.grid import Grid, Heading, Key, Shown, as_text
 from symrel.display.notation import symbol_of
+from symrel.display.ranges import Range
 from symrel.errors import ModelError, UnknownName
 from symrel.names import as_count, natural_order, shown, unknown
 from symrel.symbols import component_of
@@ -38,6 +39,8 @@ class _Shown(Shown):
         def applied(value: Result) -> Result:
             if isinstance(value, np.ndarray) and value.dtype == object:
                 return np.frompyfunc(applied, 1, 1)(value)
+            if isinstance(value, Range):
+                return Range.of(map(applied, value), value.at_min, value.at_max)
             if isinstance(value, tuple):
                 return tuple(map(applied, value))
             return function(value) if isinstance(value, sympy.Expr) else value

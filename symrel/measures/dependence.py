@@ -15,6 +15,7 @@ from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.logic.parser import quoted
 from symrel.model.between import ends_of
+from symrel.model.data import Stated
 from symrel.model.multilinear import Multilinear
 from symrel.model.system import System, as_system
 from symrel.model.types import as_group
@@ -50,7 +51,9 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
     1/5
     """
     names = as_system(system).components
-    first = [as_group([name], names)[0] for name in as_items(order or [], "order")]
+    first = [
+        as_group([name], names)[0] for name in as_items([] if order is None else order, "order")
+    ]
     place = {name: n for n, name in enumerate(dict.fromkeys([*first, *names]))}
     variables: dict[str, tuple[str, Conditions]] = {}
     terms = []
@@ -97,7 +100,8 @@ class ConditionalForm(Multilinear):
             is_exact = self._data.exact if exact is None else exact
             states = self._states(joint, is_exact)
             chances = {k: _conditional(states, *x) for k, x in self._variables.items()}
-            valued = Multilinear.given(self, q=chances)
+            by_stem = {s: {k: x for k, (own, x) in chances.items() if own == s} for s in "pq"}
+            valued = Multilinear.given(self, p=by_stem["p"], q=by_stem["q"])
         valued = Multilinear.given(valued, p=p, q=q, exact=exact)
         for name, datum in valued._data.known.items():
             for end in ends_of(getattr(datum, "value", 0), name):
@@ -125,11 +129,15 @@ class ConditionalForm(Multilinear):
 
 def _conditional(
     states: Mapping[frozenset[str], Value], name: str, conditions: Conditions
-) -> Value:
+) -> Stated:
     meeting = [x for x in states if all((i in x) == is_failed for i, is_failed in conditions)]
     failed, working = (
         sum_of([states[x] for x in meeting if (name in x) == truth]) for truth in (True, False)
     )
     if isinstance(failed, sympy.Expr) and has_symbols(failed):
-        return sympy.cancel(failed / (failed + working))
-    return combine(lambda f, x, y: f.if_positive(x, lambda x: x / (x + y)), failed, working)
+        return Stated("q", sympy.cancel(failed / (failed + working)))
+    q = combine(lambda f, x, y: f.if_positive(x, lambda x: x / (x + y)), failed, working)
+    if isinstance(q, sympy.Expr) or has_symbols(q) or np.min(q) <= 1 - np.max(q):
+        return Stated("q", q)
+    # The smaller keeps its digits. Here q is nowhere 0, and so neither is the sum.
+    return Stated("p", combine(lambda _, x, y: y / (x + y), failed, working))

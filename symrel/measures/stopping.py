@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
@@ -139,7 +140,7 @@ def _as_flags(votes: Vector) -> tuple[Any, ...]:
 class _Game:
     def __init__(self, system: System, transition: Any, payoff: Any, cost: Any, start: Any) -> None:
         self.system = system
-        self.has_floats = self.has_symbols = False
+        self.has_floats = self.has_mpf = self.has_symbols = False
         rows = _as_list(transition, "transition")
         self.size = len(rows)
         self.transition = [
@@ -158,6 +159,7 @@ class _Game:
         if any(isinstance(value, np.ndarray) for value in values):
             raise ModelError(f"each entry of {what} must be one number")
         self.has_floats |= any(as_sympy(value).has(sympy.Float) for value in values)
+        self.has_mpf |= any(isinstance(value, mpmath.mpf) for value in values)
         self.has_symbols |= any(map(has_symbols, values))
         return list(map(as_exact, values))
 
@@ -183,7 +185,9 @@ class _Game:
     def result(self, value: sympy.Expr) -> Any:
         if not (self.has_floats and not self.system._data.exact):
             return value
-        return float(value) if value.is_number else rounded(value, 15)
+        if not value.is_number:
+            return rounded(value, mpmath.mp.dps if self.has_mpf else 15)
+        return mpmath.mpf(value.evalf(mpmath.mp.dps)) if self.has_mpf else float(value)
 
     def going_on(self, worth: ByKeeper) -> ByKeeper:
         """Return the cost of one more step, when the state after it has a given worth."""

@@ -61,8 +61,10 @@ class CommonCause:
             )
         if self.model in ("alpha", "phi") and not any(map(has_symbols, self.factors)):
             totals = np.asarray(apply(lambda _, *x: sum(x), self.factors), dtype=float)
-            if (totals == 0).any() or (self.model == "phi" and (abs(totals - 1) > _SLACK).any()):
-                raise ModelError(f"the factors of {self.model}= must add up to 1")
+            if self.model == "phi" and (abs(totals - 1) > _SLACK).any():
+                raise ModelError("the factors of phi= must add up to 1")
+            if (totals == 0).any():
+                raise ModelError("the factors of alpha= cannot all be 0")
 
     @property
     def _sizes(self) -> list[int]:

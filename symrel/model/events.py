@@ -103,7 +103,9 @@ class Event(Shown):
     def conditioned(self, failed: Any = (), working: Any = ()) -> Event:
         """Return the event with the states of some components fixed: the s|E of the papers."""
         down, up = (
-            () if isinstance(x, list | tuple) and not x else as_group(x, self._system.components)
+            ()
+            if isinstance(x, list | tuple | set | frozenset) and not x
+            else as_group(x, self._system.components)
             for x in (failed, working)
         )
         for name in set(down) & set(up):

@@ -223,6 +223,8 @@ class System:
 
     def dual(self) -> System:
         """Return the system with the structure function 1 - φ(1 - x): cuts become paths."""
+        if self._data.common_causes:
+            raise ModelError("take the dual first, and then apply .with_common_cause()")
         return replace(self, _core=self._core.dual)
 
     def coherent_envelope(self) -> System:

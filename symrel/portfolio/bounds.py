@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import permutations
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from symrel.algebra.circuit import Traced, Wire
 from symrel.algebra.program import Program
-from symrel.algebra.values import Result
+from symrel.display.ranges import Range
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.measures.birnbaum import birnbaum
@@ -25,13 +26,6 @@ Path = tuple[Any, ...]
 """The keys that lead to one entry of a measure's result."""
 
 _ROUNDS_OF_CLIMBING = 4
-
-
-class Range(tuple[Result, Result]):
-    """A pair (min, max). ``at_min`` and ``at_max`` are the q's of a corner that attains each."""
-
-    at_min: dict[str, Result]
-    at_max: dict[str, Result]
 
 
 def bounds(system: System, measure: Measure | None = None) -> Any:
@@ -64,12 +58,16 @@ def bounds(system: System, measure: Measure | None = None) -> Any:
         return _ranges(box, function, {(): (np.zeros(size, bool), np.ones(size, bool))})
     quotients = _Quotients(box, function)
     least, most = quotients.extremes()
-    return _ranges(
-        box, function, dict(zip(quotients.paths, zip(least, most, strict=True), strict=True))
-    )
+    corners = dict(zip(quotients.paths, zip(least, most, strict=True), strict=True))
+    return _ranges(box, function, corners, quotients.negative_below())
 
 
-def _ranges(box: Box, measure: Measure, corners: Mapping[Path, tuple[Flags, Flags]]) -> Any:
+def _ranges(
+    box: Box,
+    measure: Measure,
+    corners: Mapping[Path, tuple[Flags, Flags]],
+    negative_below: Container[Path] = (),
+) -> Any:
     """Evaluate the measure itself at the corners, so that its numbers are of the usual kind."""
     results: dict[bytes, Any] = {}
     ranges: dict[Path, Range] = {}
@@ -78,9 +76,10 @@ def _ranges(box: Box, measure: Measure, corners: Mapping[Path, tuple[Flags, Flag
         for corner in pair:
             if corner.tobytes() not in results:
                 results[corner.tobytes()] = measure(box.at(corner))
-            ends.append(_entries(results[corner.tobytes()]).get(path, 0))
-        ranges[path] = Range(ends)
-        ranges[path].at_min, ranges[path].at_max = map(box.q_at, pair)
+            end = _entries(results[corner.tobytes()]).get(path, 0)
+            # At the corner itself, x/0 knows nothing of the side from which 0 is reached.
+            ends.append(-end if path in negative_below and abs(float(end)) == np.inf else end)
+        ranges[path] = Range.of(ends, *map(box.q_at, pair))
     like = next(iter(results.values())) if results else measure(box.at([False] * len(box.names)))
     if isinstance(like, Columns):
         return Columns({
@@ -108,7 +107,8 @@ class _Quotients:
         traced, q = box.traced()
         try:
             entries = _entries(measure(traced))
-        except (TypeError, AttributeError):
+        except (TypeError, AttributeError, ModelError):
+            measure(box.at([False] * len(q)))  # An error of its own comes first.
             entries = {(): NotImplemented}
         if not all(isinstance(entry, Traced) for entry in entries.values()):
             raise ModelError(
@@ -125,6 +125,7 @@ class _Quotients:
         self._values = Program(q, list(place))
         weights = [circuit.input(("weight", number)) for number in range(len(place))]
         self._prover = Prover(sum(w * x for w, x in zip(weights, place, strict=True)), q, weights)
+        self._prover.is_rounded = box.is_rounded
         self._count = len(place)
 
     def negative_somewhere(self, sums: Sequence[Sequence[tuple[int, Any]]]) -> tuple[Flags, Flags]:
@@ -138,6 +139,7 @@ class _Quotients:
         verdicts = self._prover.prove(Problems.on_box(self.box, weights.tolist()))
         return verdicts.refuted, verdicts.corners.T
 
+    @cached_property
     def signs_below(self) -> dict[int, tuple[int, Flags]]:
         """Return the sign of each denominator, with a corner where it is not zero."""
         parts = sorted({bottom for _, bottom in self.parts})
@@ -148,6 +150,19 @@ class _Quotients:
             part: (-1, negative[1][n]) if negative[0][n] else (int(positive[0][n]), positive[1][n])
             for n, part in enumerate(parts)
         }
+
+    def negative_below(self) -> set[Path]:
+        """Return the entries whose denominator is negative wherever it is not zero."""
+        pairs = zip(self.paths, self.parts, strict=True)
+        return {path for path, (_, bottom) in pairs if self.signs_below[bottom][0] < 0}
+
+    def _start(self, top: int, bottom: int, way: int) -> Flags:
+        """Return a corner at which the quotient is not 0/0, if there is one."""
+        sign, corner = self.signs_below[bottom]
+        if sign:
+            return corner
+        is_found, corners = self.negative_somewhere([[(top, way)], [(top, -way)]])
+        return np.asarray(corners[is_found.argmax()])
 
     def _climbed(self, corner: Flags, top: int, bottom: int, way: int) -> Flags:
         """Move to neighbouring corners while they are clearly better, which spares most proofs."""
@@ -171,9 +186,9 @@ class _Quotients:
 
     def extremes(self) -> tuple[list[Flags], list[Flags]]:
         """Find the corners of the least and the greatest values, by Dinkelbach's method."""
-        signs = self.signs_below()
+        signs = self.signs_below
         tasks = [(top, bottom, way) for way in (1, -1) for top, bottom in self.parts]
-        corners = [signs[bottom][1] for _, bottom, _ in tasks]
+        corners = [self._start(*task) for task in tasks]
         pending, rounds_left = list(range(len(tasks))), _ROUNDS_OF_CLIMBING
         while pending:
             for n in pending if rounds_left > 0 else ():
@@ -218,7 +233,7 @@ def component_dominance(system: System, measure: Measure = birnbaum) -> Table:
     C          {A}
     """
     quotients = _Quotients(Box(system), measure)
-    below = quotients.signs_below()
+    below = quotients.signs_below
     if len(below) != 1 or any(len(path) != 1 for path in quotients.paths):
         raise ModelError("dominance needs a table of values with one denominator, such as birnbaum")
     ((sign, _),) = below.values()

@@ -8,11 +8,21 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 
 from symrel.algebra.circuit import Circuit, Wire
-from symrel.algebra.values import Complementary, Result, Value, as_fraction, as_result, has_symbols
+from symrel.algebra.values import (
+    Complementary,
+    Result,
+    Value,
+    as_fraction,
+    as_mpf,
+    as_result,
+    as_value,
+    has_symbols,
+)
 from symrel.errors import ModelError
 from symrel.model.between import ends_of
 from symrel.model.data import Data, Stated, has_interval
@@ -21,6 +31,7 @@ from symrel.model.laws.parametric import Lognormal
 from symrel.model.system import System, as_system
 
 _DIGITS = 100  # Of a probability such as exp(-1), while corners are compared.
+_MOST_BITS = 100_000
 
 
 class Box:
@@ -56,8 +67,16 @@ class Box:
 
     def fractions(self) -> Any:
         """Return the least and the greatest q's exactly, as two rows."""
-        rows = [[_as_fraction(i, pair) for i, pair in point.items()] for point in self._chances]
+        with mpmath.workdps(_DIGITS):
+            points = [_precise(x._data).point(self.names, x.logic) for x in self._points]
+        rows = [[_as_fraction(i, pair) for i, pair in point.items()] for point in points]
         return np.array(rows, dtype=object).reshape(2, -1)
+
+    @property
+    def is_rounded(self) -> bool:
+        """Whether some of the ``fractions`` only come very near their q's."""
+        chances = (q for point in self._chances for q, _ in point.values())
+        return self.system._data.depends_on_time or any(isinstance(q, sympy.Expr) for q in chances)
 
     def traced(self) -> tuple[System, list[Wire]]:
         """Return the system with a variable of a circuit for each q."""
@@ -65,6 +84,12 @@ class Box:
         q = [circuit.input(name) for name in self.names]
         known = {name: Stated("q", wire) for name, wire in zip(self.names, q, strict=True)}
         return replace(self.system, _data=Data(known)), q
+
+
+def _precise(data: Data) -> Data:
+    """Make the laws work at mpmath's precision, on the decimals that were typed."""
+    is_plain = isinstance(data.t, float | Fraction) and not data.exact
+    return replace(data, t=as_mpf(data.t)) if is_plain else data
 
 
 def _extremes(name: str, data: Data) -> tuple[Stated | Law, Stated | Law]:
@@ -92,6 +117,6 @@ def _as_fraction(name: str, chances: Complementary) -> Fraction:
 
 def _rational(value: Value) -> Fraction:
     if isinstance(value, sympy.Expr):
-        rounded = sympy.Rational(value.evalf(_DIGITS))
-        return Fraction(int(rounded.p), int(rounded.q))
-    return as_fraction(value)
+        value = as_value(value.evalf(_DIGITS), "a probability")
+    is_nothing = isinstance(value, mpmath.mpf) and mpmath.mag(value) < -_MOST_BITS
+    return Fraction(0) if is_nothing else as_fraction(value)

@@ -19,6 +19,7 @@ from symrel.portfolio.sign import Flags, check
 
 _BRANCHES_A_STEP = 8_192
 _BOXES_FOR_A_SWAP = 200
+_PAIRS_A_STEP = 4_096
 
 
 class Contenders:
@@ -39,15 +40,16 @@ class Contenders:
             for i in self.order[place + 1 :]
             if (self.costs[:, j] <= self.costs[:, i]).all()
         ]
-        better, worse = np.array(pairs, np.intp).reshape(-1, 2).T
-        first, second = self.singles[:, better], self.singles[:, worse]
-        others = self.is_candidate[:, None] & ~first & ~second
         rulings = np.zeros_like(self.singles)
-        proved, refuted, _ = self.risk.never_worse(first, second, others, _BOXES_FOR_A_SWAP)
-        rulings[better, worse] = proved
-        for j, i in zip(better[~proved & ~refuted], worse[~proved & ~refuted], strict=True):
-            check(self.risk.deadline)
-            rulings[j, i] = self.risk.may_replace(j, i)
+        for start in range(0, len(pairs), _PAIRS_A_STEP):
+            better, worse = np.array(pairs[start : start + _PAIRS_A_STEP], np.intp).T
+            first, second = self.singles[:, better], self.singles[:, worse]
+            others = self.is_candidate[:, None] & ~first & ~second
+            proved, refuted, _ = self.risk.never_worse(first, second, others, _BOXES_FOR_A_SWAP)
+            rulings[better, worse] = proved
+            for j, i in zip(better[~proved & ~refuted], worse[~proved & ~refuted], strict=True):
+                check(self.risk.deadline)
+                rulings[j, i] = self.risk.may_replace(j, i)
         return rulings
 
     def greedy(self) -> Flags:

@@ -15,9 +15,10 @@ import sympy
 from symrel.algebra.values import Result
 from symrel.display.grid import Grid, Shown
 from symrel.display.table import Table
+from symrel.errors import ModelError
 from symrel.model.system import System
 from symrel.model.votes import as_amount
-from symrel.names import as_count, as_items
+from symrel.names import as_count, as_items, shown
 from symrel.portfolio.front import Front
 from symrel.portfolio.problem import Problem
 from symrel.portfolio.sign import OutOfTime
@@ -69,8 +70,8 @@ class Portfolios(Shown):
         notes += ["Exterior components are left out."] * bool(self.exterior)
         notes += ["Approximate: the function was simplified."] * self.is_approximate
         notes += ["Incomplete: the time ran out."] * (not self.is_complete)
-        shown = self.core_index._with({i: x for i, x in self.core_index.items() if x})
-        return shown.ranked()._form()._replace(note=" ".join(notes))
+        held = self.core_index._with({i: x for i, x in self.core_index.items() if x})
+        return held.ranked()._form()._replace(note=" ".join(notes))
 
 
 def portfolios(
@@ -125,6 +126,8 @@ def portfolios(
     2 non-dominated portfolios.
     """
     started = time.time()
+    if executor is not None and not isinstance(executor, Executor):
+        raise ModelError(f"executor must be a concurrent.futures.Executor, not {shown(executor)}")
     problem = Problem(system, factor, candidates)
     risk = problem.risk()
     contenders = problem.contenders(risk, budget, cost)

@@ -63,7 +63,9 @@ class Problem:
 
     def risk(self) -> Risk:
         """Return Q under each portfolio."""
-        risk = Risk(self.function, self.names, self.box.fractions(), self.factors)
+        risk = Risk(
+            self.function, self.names, self.box.fractions(), self.factors, self.box.is_rounded
+        )
         if not self.box.system._is_rare:
             risk.is_stronger = self._is_stronger
         return risk

@@ -14,7 +14,7 @@ import numpy as np
 from symrel.algebra.circuit import Circuit, Shift
 from symrel.algebra.program import Program
 from symrel.algebra.values import Complementary, Floats, Number
-from symrel.portfolio.sign import Flags, Problems, Prover, Verdicts
+from symrel.portfolio.sign import HAIR, Flags, Problems, Prover, Verdicts
 
 Function = Callable[[Mapping[str, Complementary]], Number]
 """Q from each component's q and p. It never falls as a q rises."""
@@ -25,7 +25,9 @@ _PROBLEMS_A_JOB = 1_024
 class Risk:
     """A function on a box, where an improvement multiplies a component's q by its factor."""
 
-    def __init__(self, function: Function, names: tuple[str, ...], box: Any, factors: Any) -> None:
+    def __init__(
+        self, function: Function, names: tuple[str, ...], box: Any, factors: Any, is_rounded: bool
+    ) -> None:
         self.box, self.factors = box, factors
         self.is_stronger: Callable[[int, int], bool] = lambda j, i: False
         """Whether the failure of j alone fails the system wherever that of i alone does."""
@@ -46,6 +48,7 @@ class Risk:
             Shift(a * x, b * x, d * x) for x, a, b, d in zip(q, first, second, gap, strict=True)
         )
         self._excess = Prover(Shift.of(at(shifts)).change, q, [*first, *second, *gap])
+        self._excess.is_rounded = is_rounded
         # Each row holds one number for each component; the problems point into them.
         zeros = factors * 0
         rows = [*box, box[0] * factors, zeros + 1, factors, zeros, factors - 1, 1 - factors]
@@ -69,7 +72,8 @@ class Risk:
         (one,), (other,) = self.values(first, point), self.values(second, point)
         is_tie = np.isclose(one, other, rtol=1e-9, atol=1e-290)
         for n in np.flatnonzero(is_tie):
-            is_tie[n] = self._exactly(first[:, n]) == self._exactly(second[:, n])
+            x, y = self._exactly(first[:, n]), self._exactly(second[:, n])
+            is_tie[n] = x == y or (self._excess.is_rounded and abs(x - y) * 2**53 <= x * HAIR)
         return np.asarray(is_tie)
 
     def _exactly(self, portfolio: Flags) -> Fraction:

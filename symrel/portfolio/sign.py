@@ -23,6 +23,9 @@ from symrel.algebra.values import Floats
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
+HAIR = Fraction(1, 10**64)
+"""Far more than the rounding of an irrational q, relative to that of a float."""
+
 _FREE, _LOW, _HIGH = 0, -1, 1
 _BOXES_A_STEP = 4_096
 _FLOATS_A_STEP = 1 << 24
@@ -76,6 +79,9 @@ class Verdicts(NamedTuple):
 
 class Prover:
     """A function of some variables and some parameters."""
+
+    is_rounded = False
+    """Whether the numbers stand for irrational ones, so that what is 0 but for them counts as 0."""
 
     def __init__(
         self, function: Operand, variables: Sequence[Wire], parameters: Sequence[Wire]
@@ -158,7 +164,9 @@ class _Search:
         if self.most_boxes is None:
             close = np.flatnonzero(is_open & (least <= 0) & (most >= 0))
             close = close[self._may_vanish(at.part(close), narrowed[:, close])]
-            is_open[close] = ~self._settled(owners[close], narrowed[:, close], corners[:, close])
+            is_open[close] = ~self._settled(
+                owners[close], narrowed[:, close], corners[:, close], (most - least)[close]
+            )
         else:
             np.add.at(self.boxes_seen, owners, 1)
             is_hopeless = is_corner | (self.boxes_seen[owners] > self.most_boxes)
@@ -187,7 +195,7 @@ class _Search:
         self.refuted[owners[is_negative]] = True
         self.corners[:, owners[is_negative]] = corners[:, is_negative]
 
-    def _settled(self, owners: Indices, states: Any, corners: Flags) -> Flags:
+    def _settled(self, owners: Indices, states: Any, corners: Flags, noise: Floats) -> Flags:
         """Evaluate corners exactly, and tell in which boxes the function is zero throughout."""
         if not len(owners):
             return np.zeros(0, bool)
@@ -198,5 +206,7 @@ class _Search:
         anywhere = np.array([[generator.getrandbits(100)] for _ in states], object)
         point = np.where(states == _FREE, anywhere, numbers[np.where(corners, at.high, at.low)])
         (values,) = self.prover.value.plain(np.vstack([point, numbers[at.parameters]]))
+        if self.prover.is_rounded:
+            values = np.where(abs(values) <= [Fraction(x) * HAIR for x in noise], 0, values)
         self._refute(owners, corners, is_corner & (values < 0))
         return np.asarray(values == 0)

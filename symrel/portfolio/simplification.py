@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 import numpy as np
 
 from symrel.algebra.functions import quotient
@@ -42,6 +43,8 @@ def interval_effects(system: System, portfolio: Any = (), factor: Any = 0) -> Co
     table = _effects(problem, problem.is_candidate)
     corner = problem.box.q_at(problem.is_candidate).values()
     is_exact = all(getattr(q, "is_Rational", False) for q in corner)
+    if any(isinstance(q, mpmath.mpf) for q in corner):
+        return table._mapped(lambda x: mpmath.mpf(x.evalf(mpmath.mp.dps)))
     return table if is_exact else table._mapped(float)
 
 
@@ -82,4 +85,4 @@ def simplified(problem: Problem, likely_best: Any, threshold: Fraction) -> Risk:
         return rest + sum(point[name].first * slope for name, slope in slopes.items())
 
     box[0] = np.where(is_fixed, box[1], box[0])
-    return Risk(function, problem.names, box, problem.factors)
+    return Risk(function, problem.names, box, problem.factors, problem.box.is_rounded)
