@@ -163,7 +163,7 @@ def test_a_table_of_mixed_laws(file):
         ("name,q,p\nA,1.000,1.5e-9", ("p", 1.5e-9)),
         ("name,rate,unit\nA,5,FIT", ("lifetime", sr.Exponential(rate=5e-9))),
         ("name,MTTF (min),count\nA,90,2", ("lifetime", sr.Exponential(mean=90.0))),
-        ("name,location,type,model,rate\nA,Room 3,pump,X1,2", ("lifetime", sr.Exponential(rate=2.0))),
+        ("name,location,type,model,rate\nA,Hall,fan,X1,2", ("lifetime", sr.Exponential(rate=2.0))),
         ("name,λ,µ\nA,1,2", ("lifetime", sr.Repairable(failure_rate=1.0, repair_rate=2.0))),
         ("name,rate,MDT\nA,1,2", ("lifetime", sr.Repairable(failure_rate=1.0, repair_rate=0.5))),
         ("name,η,β,γ\nA,9,2,1", ("lifetime", sr.Weibull(scale=9.0, shape=2.0, shift=1.0))),

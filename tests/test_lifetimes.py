@@ -328,7 +328,10 @@ def test_large_systems():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: sr.Weibull(scale=0, shape=1), "scale of Weibull must be positive"),
+        (lambda: ONE.given(lifetime=sr.Weibull(scale=0, shape=1)), "scale of 'A' must be positive"),
+        (lambda: ONE.given(lifetime=sr.Gamma(shape=2, rate=0)), "rate of 'A' must be positive"),
+        (lambda: ONE.given(lifetime=sr.Exponential(rate=sr.Between(-1, 1))), "rate of 'A'"),
+        (lambda: sr.k_of_n(k, n=sympy.Symbol("p")).reliability(), "p and q name"),
         (lambda: sr.Lognormal(mu=0, std=1), "either"),
         (lambda: sr.mttf(sr.series(1, 2).given(lifetime={1: sr.Exponential})), "law for '2'"),
         (lambda: sr.mttf(ONE.given(lifetime=sr.Repairable)), "no repair, but 'A'"),
@@ -350,3 +353,62 @@ def test_large_systems():
 def test_bad_input(call, cause):
     with pytest.raises(sr.ModelError, match=cause):
         call()
+
+
+def test_a_float_beside_a_symbol_is_rounded_last():
+    vote = k_of(20, 40)
+    mean = sr.mttf(vote.given(lifetime=sr.Weibull(scale=a, shape=2.5)))
+    assert float(mean / a) == close(sr.mttf(vote.given(lifetime=sr.Weibull(scale=1, shape=2.5))))
+    assert float(a * sr.quantile(ONE.given(lifetime=sr.Exponential(rate=a)), 1e-18)) == close(1e-18)
+
+
+def test_a_time_put_into_a_table_of_float_formulas():
+    fine, rough = sr.Exponential(rate=1e-6), sr.Weibull(scale=1e3, shape=1.23456789)
+    for law, tolerance in ((fine, 1e-9), (rough, 1e-6)):  # The latter's exponents are rounded.
+        system = sr.parallel(1, 2, 3, 4).given(lifetime=law)
+        right = sr.birnbaum(system.given(t=2.0))[1]
+        assert float(sr.birnbaum(system).subs(sr.t, 2)[1]) == close(right, tolerance)
+
+
+@pytest.mark.parametrize("shift", [0.5, 50, 100, 200])
+@pytest.mark.parametrize("shape", [0.5, 1, 2])
+def test_a_shifted_law_beside_one_that_is_not(shift, shape):
+    laws = [sr.Weibull(scale=1000, shape=shape, shift=shift), sr.Exponential(rate=0.001)]
+    later = mpmath.quad(lambda x: mpmath.exp(-x - x**shape), [0, 1, mpmath.inf])
+    second = 1 - math.exp(-shift / 1000) * (1 - float(later))
+    assert values(sr.barlow_proschan(sr.series(1, 2).given(lifetime=laws))) == close(
+        [1 - second, second]
+    )
+
+
+def test_the_b10_life_of_the_bridge():
+    p = math.exp(-sr.quantile(bridge().given(lifetime=sr.Exponential(rate=1)), "0.1"))
+    assert 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5 == close(0.9)
+
+
+def test_random_variables_that_have_only_a_density():
+    from sympy import stats
+
+    for variable, mean in [
+        (stats.Lomax("X", 3, 2), 1),
+        (stats.Chi("X", 1), math.sqrt(2 / math.pi)),
+        (stats.Beta("X", 2, 3), 0.4),
+        (stats.Triangular("X", 1, 6, 2), 3),
+        (stats.ContinuousRV(a, a * sympy.exp(-a), sympy.Interval(0, sympy.oo)), 2),
+    ]:
+        assert float(sr.mttf(ONE.given(lifetime=variable))) == close(mean)
+    with pytest.raises(sr.ModelError, match="give its survival function"):
+        ONE.given(lifetime=stats.BetaPrime("X", 2, 3))
+
+
+@pytest.mark.parametrize("power", [R(6, 5), R(21, 20)])
+def test_a_heavy_tail(power):
+    law = sr.Lifetime((1 + sr.t) ** -power)
+    assert sr.mttf(ONE.given(lifetime=law)) == close(float(1 / (power - 1)))
+
+
+@pytest.mark.parametrize("p", [0, 1])
+def test_symbolic_size_at_the_ends(p):
+    formula = sr.joint(sr.k_of_n(k, n=b).given(p=p), 1, 2)
+    for need in (1, 2, 3):
+        assert formula.subs({k: need, b: 3}) == sr.joint(k_of(need, 3).given(p=p), 1, 2)

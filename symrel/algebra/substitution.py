@@ -1,6 +1,9 @@
 """Putting values into SymPy expressions, without ever reading text as an expression."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -13,6 +16,7 @@ from symrel.names import as_items, shown
 
 Replacements = dict[sympy.Expr | str, sympy.Expr]
 _GUARD_DIGITS = 5
+_DIGITS_OF_AN_EXPONENT = 100
 _MOST_WORKING_DIGITS = 1_000
 # Inside these, the least rounding can move a jump past the point of interest.
 _STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
@@ -49,22 +53,55 @@ def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
     def replaced(part: sympy.Expr) -> sympy.Expr:
         return part.xreplace(exact) if are_symbols else part.subs(exact, simultaneous=True)
 
-    result = replaced(expr)
+    precisions = [x._prec for part in (expr, *given.values()) for x in part.atoms(sympy.Float)]
+    result = replaced(expr := _as_typed(expr))
     if result.has(sympy.zoo):
         return -sympy.oo if replaced(sympy.numer(expr)).is_negative else sympy.oo
-    precisions = [x._prec for new in given.values() for x in new.atoms(sympy.Float)]
     if not precisions:
         return result
     return rounded(result, mpmath.libmp.prec_to_dps(max(precisions)))
 
 
 def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
-    """Round a number, or the fractions in an expression."""
-    if expr.is_number:
-        return expr.evalf(digits, maxn=_MOST_WORKING_DIGITS)
-    fractions = (x for x in expr.atoms(sympy.Rational) if not x.is_Integer)
-    steps = {x: x for x in expr.atoms(*_STEPS)}
-    return expr.xreplace({x: x.evalf(digits) for x in fractions} | steps)
+    """Round a number, or the numbers in an expression, each only once its terms have cancelled."""
+
+    def whole(number: sympy.Expr) -> sympy.Expr:
+        return number.evalf(digits, maxn=_MOST_WORKING_DIGITS)
+
+    @cache
+    def inside(part: sympy.Basic) -> sympy.Basic:
+        if part.is_number:
+            return part if part.is_Integer else whole(part)
+        if not part.args or isinstance(part, _STEPS):
+            return part
+        if not (part.is_Add or part.is_Mul):
+            return part.func(*map(inside, part.args))
+        coefficients = defaultdict(list)
+        for term in sympy.Add.make_args(part):
+            factors = sympy.Mul.make_args(term)
+            rest = tuple(x for x in factors if not x.is_number)
+            coefficients[rest].append(sympy.Mul(*(x for x in factors if x.is_number)))
+        return sympy.Add(*(
+            sympy.Mul(inside(sympy.Add(*numbers)), *map(inside, rest))
+            for rest, numbers in coefficients.items()
+        ))  # fmt: skip
+
+    return whole(expr) if expr.is_number else inside(expr)
+
+
+def _as_typed(expr: sympy.Expr) -> sympy.Expr:
+    """Read floats as the decimals shown. An exponent stays a float, or its power might not end."""
+    exact = {x: as_sympy(Fraction(str(x))) for x in expr.atoms(sympy.Float) if _is_moderate(x)}
+    powers = {
+        x: x.base.xreplace(exact) ** exact[x.exp].evalf(_DIGITS_OF_AN_EXPONENT)
+        for x in expr.atoms(sympy.Pow)
+        if x.exp in exact
+    }
+    return expr.xreplace(exact | powers)
+
+
+def _is_moderate(number: sympy.Float) -> bool:
+    return bool(abs(mpmath.mag(number) if number else 0) < 4 * _MOST_WORKING_DIGITS)
 
 
 def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) -> Value:

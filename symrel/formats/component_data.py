@@ -149,7 +149,7 @@ class _Table:
         remarks = [(kind, row[n]) for n, kind in self.remarks.items() if row[n] not in _BLANKS]
         for place, column in self.columns.items():
             if row[place].casefold() not in _BLANKS:
-                if column.quantity != "shape" and (column.scale, column.time_unit) == (1, None):
+                if column.quantity != "shape" and column.scale == 1 and not column.time_unit:
                     for unit in (text for kind, text in remarks if kind == "unit"):
                         column = column.with_unit(headers.words(unit), f"the cell {unit!r}")
                         self._note_unit(column)
@@ -168,8 +168,10 @@ class _Table:
         keyword, value = _as_datum(
             name, {x: _value(name, ends, exact) for x, ends in numbers.items()}
         )
-        for kind, text in remarks if keyword == "lifetime" else ():
-            _check_remark(name, value, kind, headers.words(text))
+        if keyword == "lifetime":
+            value._checked(name)
+            for kind, text in remarks:
+                _check_remark(name, value, kind, headers.words(text))
         return keyword, value
 
 

@@ -146,7 +146,8 @@ def _datum(statement: _Statement, parameters: dict[str, sympy.Symbol], exact: bo
         given.pop("dorm", None)
         if given.pop("repl", 1) != 1:
             raise ModelError("repl is not supported; write each replica as an event")
-        return _law(given)
+        law = _law(given)
+        return law._checked(name) if isinstance(law, Law) else law
     except ModelError as error:
         raise statement.error(f"in {name!r}: {error}") from None
 

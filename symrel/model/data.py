@@ -214,13 +214,13 @@ def _law(given: Any, name: str) -> Law:
     if isinstance(given, type) and issubclass(given, Law):
         return given._with_own_symbols(name)
     if is_random_variable(given):
-        return law_of(given)
+        return law_of(given)._checked(name)
     if not isinstance(given, Law):
         raise ModelError(
             f"the lifetime of {name!r} must be a law such as Weibull(scale=..., shape=...), "
             f"not {shown(given)}"
         )
-    return given
+    return given._checked(name)
 
 
 def same_datum(one: Any, other: Any) -> bool:

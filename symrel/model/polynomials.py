@@ -20,10 +20,12 @@ from symrel.names import check_choice
 Literals = Mapping[Literal, Number]
 """A weight for each component's q, keyed (name, True), and for its p, keyed (name, False)."""
 
+FORMS = ("expanded", "factored", "disjoint")
+
 
 def probability(model: Model, logic: str, form: str, separate: bool) -> Result:
     """Return Q in q for failure logic, and h in p for success logic."""
-    check_choice(form, ("expanded", "factored", "disjoint"), "form")
+    check_choice(form, FORMS, "form")
     calculation = Calculation(model, logic)
     has_unknowns = any(name not in model._data.known for name in model.components)
     is_apart = separate and has_unknowns and not model._core.is_monotone

@@ -12,9 +12,15 @@ from symrel.display.grid import Equation, for_notebook
 from symrel.errors import ModelError
 from symrel.model.data import Data
 from symrel.model.laws.parametric import Exponential
-from symrel.names import as_count
+from symrel.model.polynomials import FORMS
+from symrel.names import as_count, check_choice
 
 _EACH = "each"
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """Raise a probability. Where the exponent is negative, the binomial beside it is 0."""
+    return sympy.KroneckerDelta(exponent, 0) if base == 0 else base**exponent
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +52,8 @@ class KOutOfN:
 
     def _chances(self, logic: str = "success") -> Complementary:
         if not self._data.known:
+            if {"p", "q"} & {symbol.name for x in (self.k, self.n) for symbol in x.free_symbols}:
+                raise ModelError("p and q name the probabilities; call k and n something else")
             p, q = sympy.Symbol("p"), sympy.Symbol("q")
             return Complementary(1 - p, p) if logic == "success" else Complementary(q, 1 - q)
         pair = self._data.point([_EACH], logic)[_EACH]
@@ -63,12 +71,14 @@ class KOutOfN:
         i = self._index(q)
         return sympy.Sum(sympy.binomial(self.n, i) * p**i * q ** (self.n - i), (i, first, last))
 
-    def reliability(self) -> sympy.Expr:
-        r"""Return :math:`\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n - i}`."""
+    def reliability(self, form: str = "expanded", separate: bool = True) -> sympy.Expr:
+        r"""Return :math:`\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n - i}`, whatever the form."""
+        check_choice(form, FORMS, "form")
         return self._binomial_sum("success", self.k, self.n)
 
-    def unreliability(self) -> sympy.Expr:
-        r"""Return :math:`\sum_{i=0}^{k-1} \binom{n}{i} (1 - q)^i q^{n - i}`."""
+    def unreliability(self, form: str = "expanded", separate: bool = True) -> sympy.Expr:
+        r"""Return :math:`\sum_{i=0}^{k-1} \binom{n}{i} (1 - q)^i q^{n - i}`, whatever the form."""
+        check_choice(form, FORMS, "form")
         return self._binomial_sum("failure", sympy.S.Zero, self.k - 1)
 
     def _joint(self, order: int) -> sympy.Expr:
@@ -76,7 +86,7 @@ class KOutOfN:
         (q, p), k, n = self._chances(), self.k, self.n
         return sympy.Add(*(
             (-1) ** j * sympy.binomial(order - 1, j) * sympy.binomial(n - order, k - order + j)
-            * p ** (k - order + j) * q ** (n - k - j)
+            * _power(p, k - order + j) * _power(q, n - k - j)
             for j in range(order)
         ))  # fmt: skip
 

@@ -16,7 +16,6 @@ from symrel.algebra.functions import sample_of
 from symrel.algebra.values import Number, Result, Value, common_shape
 from symrel.diagram.probability import Point, Unreliability
 from symrel.errors import ModelError
-from symrel.model.between import needs_bounds
 from symrel.model.calculation import Calculation
 from symrel.model.common_cause import CommonCause
 from symrel.model.data import Data, has_interval
@@ -72,7 +71,10 @@ class Aging:
                     "share of a probability; give the common cause a component of its own"
                 )
             if has_interval(law):
-                raise needs_bounds(name)
+                raise ModelError(
+                    f"{measure} needs single values, but {name!r} is given an interval; "
+                    "bounds gives ranges only of measures of the q's at a given time"
+                )
             if name in idle:
                 law = (
                     law

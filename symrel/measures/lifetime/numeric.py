@@ -60,9 +60,12 @@ def by_quadrature(
         if stop == origin:
             continue
 
-        def integrands(u: Array, origin: Any = origin) -> Array:
+        # Rounding must not carry a point to where the next component has begun to age.
+        longest = (stop - origin) * (1 - 2 * (mpmath.eps if in_mpmath else math.ulp(1)))
+
+        def integrands(u: Array, origin: Any = origin, longest: Any = longest) -> Array:
             wait = np.frompyfunc(mpmath.exp, 1, 1)(u) if in_mpmath else np.exp(u)
-            return _integrands(aging, formula, names, moment, origin, wait)
+            return _integrands(aging, formula, names, moment, origin, np.minimum(wait, longest))
 
         top = min(mpmath.log(stop - origin), LOG_RANGE)
         edges = _edges(set(rough.laws.values()), float(origin), float(top))
@@ -72,7 +75,7 @@ def by_quadrature(
                 integrands, [*edges[:-1], edges[-1] if is_cut_short else top], in_mpmath
             )
             if is_cut_short and stop == math.inf:
-                ends = np.array([number(edges[-1] - 1), number(edges[-1])])
+                ends = np.array([number(edges[-1]) - n for n in (2, 1, 0)])
                 piece = _with_tail(piece, integrands(ends))
             elif is_cut_short:
                 piece = piece + quadrature.integrate(integrands, [edges[-1], top], in_mpmath)
@@ -81,12 +84,19 @@ def by_quadrature(
 
 
 def _with_tail(integrals: Array, last: Array) -> Array:
-    """Account for what lies past the end: nothing, or infinitely much."""
-    before, after = abs(last).T
-    is_heavy = after > _NEGLIGIBLE * abs(integrals)
-    if (is_heavy & (after < 0.999 * before)).any():
+    """Add what lies past the end: nothing, the tail of a power of t, or infinitely much."""
+    return np.array([x + _tail(x, *values) for x, values in zip(integrals, last, strict=True)])
+
+
+def _tail(integral: Any, first: Any, second: Any, last: Any) -> Any:
+    if not abs(last) > _NEGLIGIBLE * abs(integral):
+        return 0
+    if abs(last) >= 0.999 * abs(second):
+        return last * math.inf
+    before, decay = (math.log(abs(x / y)) for x, y in ((first, second), (second, last)))
+    if abs(last * (before - decay)) / decay**3 > 100 * _NEGLIGIBLE * abs(integral):
         raise ModelError("the tail of the lifetime is too heavy to integrate to nine digits")
-    return np.where(is_heavy, last[:, 1] * math.inf, integrals)
+    return last / decay
 
 
 def _edges(laws: set[Law], origin: float, top: float) -> list[float]:

@@ -1,5 +1,6 @@
 """The time by which a given share of systems has failed."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -88,7 +89,7 @@ def _closed(aging: Aging, share: sympy.Expr) -> sympy.Expr:
     ratios = [sympy.cancel(kind.rate / first.rate) for kind in terms]
     if not all(x.is_Rational for x in [*ratios, *terms.values()]):
         raise NoClosedForm
-    unit = sympy.gcd_list(ratios)
+    unit = sympy.Rational(math.gcd(*(x.p for x in ratios)), math.lcm(*(x.q for x in ratios)))
     if len(terms) == 1:
         survival = (1 - share) / terms[first]
     elif max(ratios) / unit > _HIGHEST_DEGREE or not share.is_Rational:

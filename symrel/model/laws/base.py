@@ -16,8 +16,6 @@ from symrel.errors import ModelError
 from symrel.model.between import Between, ends_of
 from symrel.symbols import subscripted
 
-_MAY_BE_ZERO = ("rate", "shift", "failure_rate", "repair_rate")
-
 
 class Formulas:
     """A law's mathematics, on the numbers of one library.
@@ -79,6 +77,7 @@ class Law:
 
     _parameters: dict[str, Value]
     _FORMULAS: ClassVar[Callable[..., Formulas]]
+    _MAY_BE_ZERO: ClassVar[tuple[str, ...]] = ("rate", "shift", "failure_rate", "repair_rate")
     _SYMBOLS: ClassVar[dict[str, str]] = {}
     """The stem of each parameter's symbol, where each component gets its own."""
 
@@ -87,14 +86,19 @@ class Law:
         for name, given in parameters.items():
             if given is None:
                 continue
-            what = f"the {name} of {type(self).__name__}"
-            value, *_ = ends_of(given, what)
+            value, *_ = ends_of(given, f"the {name} of {type(self).__name__}")
             self._parameters[name] = given if isinstance(given, Between) else value
-            may_be_zero = name in _MAY_BE_ZERO
+
+    def _checked(self, component: str) -> Law:
+        """Refuse a parameter that is too low. Only now is there a component to name."""
+        for name, given in self._parameters.items():
+            value = ends_of(given, name)[0] if isinstance(given, Between) else given
+            may_be_zero = name in self._MAY_BE_ZERO
             is_low = first_outside(value, 0) is not None or (not may_be_zero and np.any(value == 0))
             if is_low and name != "mu":
-                bound = "zero or more" if may_be_zero else "positive"
-                raise ModelError(f"{what} must be {bound}, not {Text().value(given)}")
+                bound, text = "zero or more" if may_be_zero else "positive", Text().value(given)
+                raise ModelError(f"the {name} of {component!r} must be {bound}, not {text}")
+        return self
 
     @classmethod
     def _with_own_symbols(cls, name: str) -> Law:

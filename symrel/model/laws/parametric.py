@@ -2,8 +2,6 @@
 
 from typing import Any, ClassVar
 
-import numpy as np
-
 from symrel.algebra.functions import Functions
 from symrel.algebra.values import Number
 from symrel.errors import ModelError
@@ -253,11 +251,10 @@ class Gamma(Law):
     """
 
     _FORMULAS = _Gamma
+    _MAY_BE_ZERO = ()
     _SYMBOLS: ClassVar = {"shape": "k", "scale": "theta"}
 
     def __init__(self, *, shape: Any, scale: Any = None, rate: Any = None) -> None:
         if shape is None or (scale is None) == (rate is None):
             raise ModelError("Gamma takes shape=, and either scale= or rate=")
         self._keep(shape=shape, scale=scale, rate=rate)
-        if rate is not None and np.any(self._parameters["rate"] == 0):
-            raise ModelError("the rate of Gamma must be positive, not 0")

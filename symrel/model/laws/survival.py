@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import mpmath
@@ -12,6 +13,7 @@ import numpy as np
 import sympy
 
 from symrel import symbols
+from symrel.algebra import closed_form
 from symrel.algebra.functions import bounded_exp
 from symrel.algebra.substitution import at_value
 from symrel.algebra.values import Value, as_exact, as_mpf, as_value, has_symbols
@@ -60,6 +62,9 @@ class Lifetime(Law):
         return not (
             survival.free_symbols - {symbols.t} or survival.atoms(sympy.core.function.AppliedUndef)
         )
+
+    def _checked(self, component: str) -> Law:
+        return self
 
     def _check(self) -> None:
         what = f"the survival function {shown(self._survival)}"
@@ -158,7 +163,32 @@ def _survival_of(variable: Any) -> sympy.Expr:
         raise ModelError(f"the variable {variable} can be negative, so it is no lifetime")
     # The public cdf() falls back on integrate(), which may never return.
     failure = distribution._cdf(symbols.t)
-    if failure is None:
-        age, end = sympy.Dummy("u"), sympy.Min(sympy.Max(symbols.t, start), distribution.set.sup)
-        failure = sympy.Integral(distribution.pdf(age), (age, start, end))
-    return 1 - failure
+    if failure is not None:
+        return 1 - failure
+    if type(distribution).__name__ == "LomaxDistribution":
+        return (1 + symbols.t / distribution.lamda) ** -distribution.alpha
+    try:
+        return _integrated(distribution.pdf(symbols.t), start, distribution.set.sup)
+    except closed_form.NoClosedForm:
+        raise ModelError(
+            f"SymPy has no distribution function for the variable {variable}; "
+            "give its survival function, as Lifetime(expression in sr.t)"
+        ) from None
+
+
+def _integrated(density: sympy.Expr, start: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
+    """Return the survival function of a density that integrates term by term between its kinks."""
+    t, density = symbols.t, as_exact(density)
+    sides = (side for relation in density.atoms(sympy.Rel) for side in relation.args)
+    knots = {as_exact(x) for x in (start, end, *sides) if x != t}
+    if not all(x.is_number for x in knots):
+        raise closed_form.NoClosedForm
+    cases, left = [(sympy.S.One, t <= start)], sympy.S.One
+    for low, high in pairwise(sorted(x for x in knots if start <= x <= end)):
+        inside = {t: low + 1 if high is sympy.oo else (low + high) / 2}
+        piece = density.xreplace({x: x.xreplace(inside) for x in density.atoms(sympy.Rel)})
+        area = closed_form.integral(closed_form.terms_of(piece), t)
+        survival = left - area + area.xreplace({t: low})
+        cases.append((survival, t < high))
+        left = survival.xreplace({t: high})
+    return sympy.Piecewise(*cases, (0, True))
