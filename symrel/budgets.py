@@ -1,6 +1,12 @@
 """The sizes past which symrel raises ``TooLarge`` rather than exhaust the machine."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+_FEWER_TERMS: ContextVar[float] = ContextVar("fewer_terms", default=math.inf)
 
 
 @dataclass(slots=True)
@@ -31,9 +37,24 @@ class Limits:
     nesting: int = 50_000
 
     @property
+    def _terms_here(self) -> int:
+        """The limit on terms, as ``terms_at_most`` has tightened it."""
+        return int(min(self.terms, _FEWER_TERMS.get()))
+
+    @property
     def _python_nodes(self) -> int:
         """A node held in Python objects takes about eight times the memory of a native one."""
         return self.nodes // 8
 
 
 limits = Limits()
+
+
+@contextmanager
+def terms_at_most(count: int) -> Iterator[None]:
+    """Give up on long polynomials sooner, in this thread alone."""
+    token = _FEWER_TERMS.set(count)
+    try:
+        yield
+    finally:
+        _FEWER_TERMS.reset(token)

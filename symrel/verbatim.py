@@ -56,6 +56,10 @@ _TOKENS = {
     "\\": r"{\backslash}",
     "^": r"{\hat{\ }}",
     "~": r"{\sim}",
+    "≤": r"{\leq}",
+    "≥": r"{\geq}",
+    "≠": r"{\neq}",
+    "≈": r"{\approx}",
 }
 _CHARACTERS = {token: character for character, token in _TOKENS.items()}
 _TOKEN = re.compile(

@@ -150,3 +150,27 @@ def test_marking():
 def test_bad_input(call, cause):
     with pytest.raises(sr.ModelError, match=cause):
         call()
+
+
+def test_marking_formulas_in_time():
+    late = sr.Weibull(scale=1000, shape=2, shift=100)
+    both, either = (x(1, 2).given(lifetime=late).reliability() for x in (sr.series, sr.parallel))
+    assert not sr.check_answer(both, either)
+    rounded = sr.parallel(1, 2).given(lifetime=sr.Exponential(mean=3.0)).unreliability()
+    assert sr.check_answer((1 - sympy.exp(-sr.t / 3)) ** 2, rounded)
+    assert not sr.check_answer(1e-18, 2e-18)
+    verdict = sr.check_answer(sympy.exp(-1e-9 * sr.t), sympy.exp(-2e-9 * sr.t))
+    assert "0.9999999995, not 0.999999999" in repr(verdict)
+
+
+def test_a_long_fraction_gets_named_parts():
+    text = sr.latex(sr.derive(sr.criticality, bridge().given(lifetime=sr.Weibull), 1))
+    assert r"\frac{N}{M}" in text
+    assert r"\Big/" not in text
+
+
+def test_the_share_of_a_component_that_does_not_matter():
+    system = sr.fails_when("B | A & B").given(lifetime={"B": sr.Exponential})
+    assert sr.derive(sr.barlow_proschan, system, "A").result == 0
+    with pytest.raises(sr.ModelError, match="no failure to share"):
+        sr.derive(sr.barlow_proschan, sr.fails_when("A & ~A"), "A")

@@ -48,6 +48,9 @@ def test_every_kind_of_result_compiles_within_the_margins(pdflatex):
         turbine().given(t=2000),
         plant().given(q=0.01),
         sr.parallel(*AWKWARD_NAMES).given(p="0.9").rare_event(),
+        turbine(),
+        sr.examples.residual_heat_removal().symbolic().given(q=0.01),
+        sr.series("Wiązka", "Þór", "p ≥ 2").given(q=0.1),
         grid(4, 4),
         sr.fails_when(True),
     ],
@@ -112,3 +115,28 @@ def test_a_table_is_a_mapping():
     assert list(numbers.ranked()) == ["A", "2", "10"]
     assert numbers.evalf().to_pandas()["A"] == pytest.approx(0.94)
     assert table.get("B") is None
+
+
+def test_the_digits_shown_are_true():
+    shares = sr.shapley(bridge())
+    assert repr(shares.evalf(3)).split()[2:6] == ["1", "0.233", "2", "0.233"]
+    assert "0.233333333333\n" in repr(shares.evalf(12))
+    assert "$0.0667$" in sr.latex(shares.evalf(3))
+    assert sr.latex(sr.parallel(1, 2).given(q=1e-4).reliability(), inline=True) == "0.99999999"
+
+
+def test_each_named_part_is_defined_once():
+    first, second, third, fourth = AWKWARD_NAMES
+    text = sr.latex(sr.importance(sr.series(first, sr.parallel(second, third), fourth)))
+    defined = re.findall(r"([NMS]_\{\d+\}) &=", text)
+    assert len(defined) == len(set(defined)) > 1
+
+
+def test_products_with_exponentials():
+    a, decay = sympy.Symbol("a"), sympy.exp(-sr.t)
+    for expr, text in [
+        (-2 * decay * (1 + a) / (3 * a), r"- \frac{2 \left(1 + a\right) e^{-t}}{3 a}"),
+        (3 * 2**a, r"3 \cdot 2^{a}"),
+        (decay / (1 + a), r"\frac{e^{-t}}{1 + a}"),
+    ]:
+        assert sr.latex(expr, inline=True) == text

@@ -218,3 +218,12 @@ def test_trivial_systems_in_every_measure(kind, q):
     check(sr.barlow_proschan(aged)["A"], B, B)
     check(sr.natvig(aged)["A"], B, B)
     check(sr.density(aged.given(t=0)), 2 * B)
+
+
+def test_a_report_leaves_other_threads_their_limits():
+    vote = sr.k_of_n(5, n=10)
+    with ThreadPoolExecutor(2) as pool:
+        reports = [pool.submit(sr.report, vote.given(q=0.1)) for _ in range(30)]
+        while not all(report.done() for report in reports):
+            assert len(vote.reliability().args) == 638
+    assert sr.limits.terms == 100_000

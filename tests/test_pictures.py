@@ -29,6 +29,8 @@ def labels(figure):
         (plant(), "tree"),
         (grid(3, 4), "network"),
         (LOOPS, "network"),
+        (sr.network(list(combinations(range(4), 2)), "all"), "network"),
+        (sr.network([(1, 2), (1, 2), (2, 3), (2, 3), (1, 3)], [1, 3]), "network"),
         (sr.k_of_n(2, *AWKWARD_NAMES, "$a$"), "blocks tree diagram"),
         *((Case(seed).system, "tree") for seed in range(4)),
     ],
@@ -83,8 +85,20 @@ def test_plots_show_the_numbers():
         (lambda: sr.draw(plant(), "blocks"), "negation"),
         (lambda: sr.draw(bridge(), shade=sr.birnbaum), "has symbols"),
         (lambda: sr.birnbaum(bridge()).plot(), "has symbols"),
+        (lambda: sr.plot_over_time(turbine(), [0, 1], sr.sensitivity), "wrt"),
+        (lambda: sr.plot_over_time(turbine(), [0, 1], "reliability"), "must be a function"),
+        (lambda: sr.plot_change(bridge().given(q=0.1), [0.1], orders=2), "must be a list"),
     ],
 )
 def test_bad_input(call, cause):
     with pytest.raises(sr.ModelError, match=cause):
         call()
+
+
+def test_bars_of_ranges_and_of_infinities():
+    ranges = sr.bounds(bridge().given(q=sr.Between(0.1, 0.2)), sr.birnbaum)
+    bar = ranges.plot().patches[2]
+    assert (bar.get_x(), bar.get_x() + bar.get_width()) == pytest.approx(ranges[3])
+    worth = sr.risk_reduction_worth(sr.parallel("a", sr.series("b", "c")).given(q=0.1))
+    infinite, finite, _ = worth.plot().patches
+    assert infinite.get_width() > finite.get_width()

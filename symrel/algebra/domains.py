@@ -31,7 +31,6 @@ from symrel.algebra.values import (
     as_mpf,
     as_sympy,
 )
-from symrel.budgets import limits
 
 _FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
@@ -139,7 +138,7 @@ class Polynomials(Domain):
     def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
         parts = (part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x]))
         terms = (term for part in parts if isinstance(part, Polynomial) for term in part.terms)
-        if sum(map(int.bit_count, terms)) > _FACTORS_PER_TERM * limits.terms:
+        if sum(map(int.bit_count, terms)) > _FACTORS_PER_TERM * self._translator.ring.most_terms:
             raise too_many_terms()
         return super().results(numbers)
 

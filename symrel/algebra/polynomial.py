@@ -43,7 +43,8 @@ class Ring:
             self._guard_bits |= 1 << (len(self._generator_at) - 1)
         # A polynomial in one generator has no more terms than this, and is not charged for.
         self._free_size = max(degrees, default=0) + 1
-        self._work_left = _WORK_PER_TERM * limits.terms
+        self.most_terms = limits._terms_here
+        self._work_left = _WORK_PER_TERM * self.most_terms
 
     def generator(self, number: int) -> Polynomial:
         """Return a generator as a polynomial."""
@@ -66,7 +67,7 @@ class Ring:
         """Count the work that went into a polynomial, and stop at the limits."""
         if len(terms) > self._free_size:
             self._work_left -= work
-            if self._work_left < 0 or len(terms) > limits.terms:
+            if self._work_left < 0 or len(terms) > self.most_terms:
                 raise too_many_terms()
 
     def check_exponents(self, terms: Terms) -> None:

@@ -65,8 +65,10 @@ def barlow_proschan(system: System, *names: Any) -> Derivation:
     """Derive the importance over the whole life."""
     sheet = Worksheet(system.given(t=symbols.t), names, "success")
     name, result = sheet.name, shares.barlow_proschan(system)[sheet.name]
+    if result is sympy.nan or result != result:
+        raise ModelError("the components never fail the system, so there is no failure to share")
     B = birnbaum(sheet.plain.in_logic("success"))[name]
-    f = -sheet.values[symbols.p(name)].diff(symbols.t)
+    f = -sheet.values.get(symbols.p(name), sympy.S.One).diff(symbols.t)
     by_name = subscripted("B", "B", [name], B) * subscripted("f", "f", [name], f)
     sheet.step("The component fails at a moment when it is critical.", _over_life(by_name))
     sheet.step("Write out its importance and its density.", _over_life(value(B) * value(f)))

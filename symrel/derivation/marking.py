@@ -14,11 +14,13 @@ from symrel import symbols
 from symrel.algebra.values import as_exact, as_sympy, as_value
 from symrel.derivation.worksheet import Derivation
 from symrel.display.grid import Equation, Shown
-from symrel.display.printers import Latex, Text, Written, sort_key
+from symrel.display.printers import DIGITS, Latex, Text, Written, sort_key
 from symrel.errors import ModelError
 
 _DIGITS = 40
 _ROUNDS = 12
+_POWERS_OF_TIME = (*range(1, 10), -2, -4, -6)
+_FLOAT_SLACK = 1e-12
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,10 +39,14 @@ class Verdict(Shown):
     def _form(self) -> Equation:
         if self.point is None or self.values is None:
             return Equation(None, Written("Correct.", [r"\text{Correct.}"]))
-        text, latex = Text().value, Latex().value
+        given, right = self.values
+        tells_apart = (
+            n for n in range(DIGITS, _DIGITS) if len(set(map(Text(n).value, self.values))) > 1
+        )
+        digits = next(tells_apart, _DIGITS)
+        text, latex = Text(digits).value, Latex(digits).value
         place = ", ".join(f"{text(s)} = {text(x)}" for s, x in self.point.items())
         pieces = [rf"{latex(s)} = {latex(x)},\;" for s, x in self.point.items()]
-        given, right = self.values
         return Equation(None, Written(
             f"Wrong: {f'at {place}, ' * bool(place)}it gives {text(given)}, not {text(right)}.",
             [r"\text{Wrong: }" + r"\text{at }" * bool(place), *pieces,
@@ -53,7 +59,8 @@ def check_answer(answer: Any, correct: Any) -> Verdict:
 
     Both are SymPy expressions or numbers, and ``correct`` may be a derivation. Symbols of one name
     are the same, whatever their assumptions. The two are compared exactly, at simple points and
-    then at random ones, where different formulas all but never agree.
+    then at random ones, where different formulas all but never agree. Floats need agree only to
+    twelve digits.
 
     Examples
     --------
@@ -63,12 +70,17 @@ def check_answer(answer: Any, correct: Any) -> Verdict:
     >>> sr.check_answer(sr.p("A") + sr.p("B"), right)
     Wrong: at p_A = 1/2, p_B = 1/2, it gives 1, not 3/4.
     """
-    pair = _as_expr(answer, "the answer"), _as_expr(correct, "the right formula")
+    stated = _as_expr(answer, "the answer"), _as_expr(correct, "the right formula")
+    pair = as_exact(stated[0]), as_exact(stated[1])
+    has_floats = any(x.has(sympy.Float) for x in stated)
+    terms = [term for x in pair for term in sympy.Add.make_args(x)] if has_floats else []
     free = sorted(set().union(*(x.free_symbols for x in pair)), key=sort_key)
     for point in _points(free):
         given, right = (_evaluated(x, point) for x in pair)
         if pair[0] != pair[1] and right.is_finite and not _agree(given, right):
-            return Verdict(point, (given, right))
+            slack = _FLOAT_SLACK * sum(abs(_evaluated(term, point)) for term in terms)
+            if not (slack and _agree(given, right, slack)):
+                return Verdict(point, (given, right))
     if not free and pair[0] != pair[1] and not pair[1].is_finite:
         return Verdict({}, pair)
     return Verdict()
@@ -77,16 +89,19 @@ def check_answer(answer: Any, correct: Any) -> Verdict:
 def _as_expr(given: Any, what: str) -> sympy.Expr:
     given = given.result if isinstance(given, Derivation) else given
     if isinstance(given, sympy.Expr):
-        return as_exact(given)
+        return given
     number = as_value(given, what)
     if isinstance(number, np.ndarray):
         raise ModelError(f"{what} must be one formula, not an array")
-    return as_sympy(as_exact(number))
+    return as_sympy(number)
 
 
 def _points(free: list[sympy.Symbol]) -> Iterator[dict[sympy.Symbol, sympy.Expr]]:
     generator = random.Random(0)
-    for whole in [2, *[10] * _ROUNDS, *[2**64] * _ROUNDS]:
+    rounds = [(whole, 0) for whole in (2, *[10] * _ROUNDS, *[2**64] * _ROUNDS)]
+    if any(symbol.name == "t" for symbol in free):  # Lifetimes may differ only late, or early.
+        rounds += [(10, power) for power in _POWERS_OF_TIME for _ in range(3)]
+    for whole, power in rounds:
         drawn: dict[Any, sympy.Expr] = {}
         point = {}
         for symbol in free:
@@ -96,6 +111,7 @@ def _points(free: list[sympy.Symbol]) -> Iterator[dict[sympy.Symbol, sympy.Expr]
             # Other symbols are times and parameters, which may well exceed 1.
             top = generator.randrange(1, whole if is_chance or whole == 2 else 4 * whole)
             x = drawn.setdefault(key, sympy.Rational(top, whole))
+            x *= sympy.Integer(10) ** power if symbol.name == "t" else 1
             point[symbol] = 1 - x if stem == "p" else -x if stem == "dp" else x
         yield point
 
@@ -109,8 +125,9 @@ def _evaluated(expr: sympy.Expr, point: dict[sympy.Symbol, sympy.Expr]) -> sympy
     return expr.subs({s: x.evalf(2 * _DIGITS) for s, x in point.items()}).evalf(_DIGITS)
 
 
-def _agree(given: sympy.Expr, right: sympy.Expr) -> bool:
-    if given.is_Rational and right.is_Rational:
+def _agree(given: sympy.Expr, right: sympy.Expr, slack: Any = 0) -> bool:
+    if given.is_Rational and right.is_Rational and not slack:
         return bool(given == right)
     gap, size = abs(given - right).evalf(_DIGITS), abs(right).evalf(_DIGITS)
-    return bool(gap.is_Number and gap.is_finite and gap <= size * 1e-25 + sympy.Float("1e-60"))
+    most = slack + size * 1e-25 + sympy.Float("1e-60")
+    return bool(gap.is_Number and gap.is_finite and gap <= most)

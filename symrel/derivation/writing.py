@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 
 from symrel.algebra.functions import quotient
-from symrel.display.lines import above_and_below, printed_width
-from symrel.display.printers import Latex, Text, Written
+from symrel.display.lines import printed_width
+from symrel.display.printers import Latex, Text, Written, above_and_below
 
 _SUM, _PRODUCT, _ATOM = range(3)
 _WIDEST_FRACTION = 48
@@ -25,6 +25,7 @@ class Form:
     pieces: tuple[str, ...]
     binding: int = _ATOM
     size: Form | None = None  # What follows the sign, if this is minus a product.
+    parts: tuple[Form, Form] | None = None  # Above and below the bar, if this is a long fraction.
 
     @property
     def latex(self) -> str:
@@ -34,7 +35,13 @@ class Form:
     @property
     def written(self) -> Written:
         """The form for a printer."""
-        return Written(self.text, self.pieces)
+        if (parts := (self.size or self).parts) is None:
+            return Written(self.text, self.pieces)
+        long = {x: part for x, part in zip("NM", parts, strict=True) if _is_wide(part.latex)}
+        top, bottom = (x if x in long else part.latex for x, part in zip("NM", parts, strict=True))
+        fraction = "- " * bool(self.size) + rf"\frac{{{top}}}{{{bottom}}}, \quad \text{{where}}"
+        definitions = ([f"{x} = {part.pieces[0]}", *part.pieces[1:]] for x, part in long.items())
+        return Written(self.text, self.pieces, [[fraction], *definitions])
 
     def within(self, binding: int) -> Form:
         """Add brackets where the context binds tighter."""
@@ -66,7 +73,7 @@ class Form:
         first, *rest = right.pieces
         joint = f"{left.pieces[-1]} " + (r"\cdot " if has_numeral else r"\, ") + first
         pieces = [*left.pieces[:-1], joint, *rest]
-        if printed_width(joint) > _WIDEST_FRACTION:
+        if _is_wide(joint):
             pieces = [*left.pieces, r"\times " + first, *rest]
         return Form(self.expr * other.expr, f"{left.text}*{right.text}", tuple(pieces), _PRODUCT)
 
@@ -75,9 +82,15 @@ class Form:
             return -(self.size / other)
         left, right = self.within(_PRODUCT), other.within(_ATOM)
         pieces: tuple[str, ...] = (rf"\frac{{{self.latex}}}{{{other.latex}}}",)
-        if printed_width(pieces[0]) > _WIDEST_FRACTION:
+        parts = (self, other) if _is_wide(self.latex) or _is_wide(other.latex) else None
+        if parts:  # Inside a longer formula, it is written with a slash.
             pieces = (*left.pieces, r"\Big/ " + right.pieces[0], *right.pieces[1:])
-        return Form(quotient(self.expr, other.expr), f"{left.text}/{right.text}", pieces, _PRODUCT)
+        expr, text = quotient(self.expr, other.expr), f"{left.text}/{right.text}"
+        return Form(expr, text, pieces, _PRODUCT, parts=parts)
+
+
+def _is_wide(latex: str) -> bool:
+    return printed_width(latex) > _WIDEST_FRACTION
 
 
 def value(expr: Any) -> Form:
@@ -86,7 +99,7 @@ def value(expr: Any) -> Form:
     text = Text().value(expr)
     if not expr.is_Add and text.startswith("-") and not Text().value(-expr).startswith("-"):
         return -value(-expr)
-    if expr.is_Add or (expr.is_Mul and printed_width(printer.value(expr)) > _WIDEST_FRACTION):
+    if expr.is_Add or (expr.is_Mul and _is_wide(printer.value(expr))):
         return replace(_spread(expr, printer), expr=expr, text=text)
     binding = _SUM if text.startswith("-") else _PRODUCT if "*" in text or "/" in text else _ATOM
     return Form(expr, text, (printer.value(expr),), binding)

@@ -15,7 +15,7 @@ from symrel.display.grid import (
     as_mathematics,
     listing_pieces,
 )
-from symrel.display.lines import Breaker, filled, printed_width
+from symrel.display.lines import Breaker, filled, lines_of, printed_width
 from symrel.display.notation import with_subscript
 from symrel.display.printers import DIGITS, Latex, Written, sort_key
 from symrel.display.table import Columns, Table
@@ -81,7 +81,7 @@ def latex(
         return _chain(form, page)
     if isinstance(form, Listing):
         return _aligned([(left, filled(listing_pieces(form, printer), _room([left], page)))])
-    return _equations([form], printer, page)
+    return _equations([form], Breaker(printer, page), page)
 
 
 def _renamed(form: Form, symbols: Mapping[str, str]) -> Grid:
@@ -98,7 +98,7 @@ def _chain(chain: Chain, page: int) -> str:
     lhs = " ".join(chain.lhs.pieces)
     room, rows = _room([lhs], page) - 2, []
     for number, (reason, value) in enumerate(chain.steps):
-        first, *rest = filled(value.pieces, room)
+        first, *rest = lines_of(value, room)
         rows += [rf"\intertext{{{reason}}}"] * bool(number)
         lines = [f"{'' if number else lhs} &= {first}".strip(), *(rf"&\qquad {x}" for x in rest)]
         rows += [rf"{line} \displaybreak[0] \\" for line in lines[:-1]] + lines[-1:]
@@ -128,9 +128,9 @@ def _room(left_sides: list[str | None], page: int) -> float:
     return max(page - taken - 2, page / 3)
 
 
-def _equations(equations: list[Equation], printer: Latex, page: int) -> str:
-    room = min(_room([equation.lhs for equation in equations], page), page - 8)
-    return _aligned(Breaker(printer, room).broken(equations))
+def _equations(equations: list[Equation], breaker: Breaker, page: int) -> str:
+    breaker.width = min(_room([equation.lhs for equation in equations], page), page - 8)
+    return _aligned(breaker.broken(equations))
 
 
 def _aligned(equations: list[tuple[str | None, list[str]]]) -> str:
@@ -162,14 +162,14 @@ def _grid(grid: Grid, printer: Latex, page: int) -> str:
     index = [grid.corner.capitalize(), *(f"${key}$" for key in keys)]
     room = page - max(map(printed_width, [grid.corner, *keys])) - _COLUMN_GAP
     blocks: list[str | list[list[str]]] = []
-    left = 0.0
+    left, breaker = 0.0, Breaker(printer, page)  # One for all columns, so no name is used twice.
     for place, heading in enumerate(grid.headings):
         values = [row[place] for _, row in grid.rows]
         cells = [grid.heading_latex(heading), *map(printer.value, values)]
         needed = max(map(printed_width, cells)) + _COLUMN_GAP
         if needed > room and values:
             sides = [_left_side(grid, heading, key) for key in keys]
-            blocks.append(_equations(list(map(Equation, sides, values)), printer, page))
+            blocks.append(_equations(list(map(Equation, sides, values)), breaker, page))
             continue
         if needed > left or not blocks or isinstance(blocks[-1], str):
             columns = [index]

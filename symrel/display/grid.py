@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from symrel.display.lines import Breaker, filled
+from symrel.display.lines import Breaker, filled, lines_of, printed_width
 from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex, Text, Written
 from symrel.verbatim import escape
@@ -15,6 +15,7 @@ MOST_ROWS = 64
 MOST_TERMS = 24
 MOST_TERMS_ALONE = 100
 _SCREEN_WIDTH = 84
+_WIDEST_SET = 45
 _INDICES = {"component": "i", "type": "k"}
 
 
@@ -189,7 +190,7 @@ def _in_lines(form: Equation | Listing, printer: Latex) -> str:
 def _chain(chain: Chain) -> str:
     rows = []
     for number, (reason, value) in enumerate(chain.steps):
-        first, *rest = filled(value.pieces, _SCREEN_WIDTH)
+        first, *rest = lines_of(value, _SCREEN_WIDTH)
         rows += [
             rf"&\phantom{{=}}\; {{\color{{gray}} \small \text{{{reason}}}}} \\",
             f"{'' if number else ' '.join(chain.lhs.pieces)} &= {first}",
@@ -210,6 +211,11 @@ def as_mathematics(form: Form, printer: Latex) -> str:
     return (f"{form.lhs} = " if form.lhs else "") + printer.value(form.value)
 
 
+def _is_wide_set(latex: str) -> bool:
+    is_flat = latex.startswith(r"\{") and r"\left" not in latex
+    return is_flat and printed_width(latex) > _WIDEST_SET
+
+
 def listing_pieces(listing: Listing, printer: Latex) -> list[str]:
     """Write a listing as pieces between which a line may break."""
     items = [printer.value(item) for item in listing.items]
@@ -217,5 +223,7 @@ def listing_pieces(listing: Listing, printer: Latex) -> list[str]:
         items.append(rf"\ldots\ (\text{{{listing.left_out:,} more}})")
     if not items:
         return [r"\varnothing"]
+    # A wide set may break between its members. No name has a bare comma before a space.
+    items = [x for item in items for x in (item.split(", ") if _is_wide_set(item) else [item])]
     items[0] = r"\bigl\{" + items[0]
     return [item + r",\;" for item in items[:-1]] + [items[-1] + r"\bigr\}"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from symrel.display.printers import Latex, Written
+from symrel.display.printers import Latex, Written, above_and_below
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _SCRIPT_SCALE = 0.85
@@ -70,11 +70,9 @@ def filled(pieces: Sequence[str], width: float, widths: Sequence[float] = ()) ->
     return [" ".join(line) for line in lines]
 
 
-def above_and_below(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """Split a product at its fraction bar. Unlike in ``sympy.fraction``, exp(-x) stays above."""
-    factors = sympy.Mul.make_args(term)
-    below = [x for x in factors if x.is_Pow and x.exp.is_Number and x.exp < 0]
-    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*(1 / x for x in below))
+def lines_of(value: Written, width: float) -> list[str]:
+    """Break what is written out already."""
+    return [line for pieces in value.lines or [value.pieces] for line in filled(pieces, width)]
 
 
 class Breaker:

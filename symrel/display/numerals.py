@@ -1,5 +1,6 @@
 """Numbers as text and as LaTeX."""
 
+import math
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any
 
@@ -7,6 +8,7 @@ import mpmath
 import sympy
 
 _MOST_BITS_SHOWN = 100  # Of a numerator or a denominator: thirty digits.
+_NOISE = 1e-13
 
 
 def is_too_long(number: sympy.Rational) -> bool:
@@ -21,7 +23,14 @@ def exact_text(number: sympy.Rational) -> str:
 
 
 def decimal_text(number: Any, digits: int) -> str:
-    """Round a float, an ``mpf`` or a SymPy number to significant digits, as ``%g`` does."""
+    """Round a number as ``%g`` does, but with more digits where a high reliability would be 1."""
+    text = _rounded(number, digits)
+    if text == "1" and number < 1 - _NOISE:
+        return _rounded(number, 2 - math.ceil(math.log10(1 - number))).rstrip("0")
+    return text
+
+
+def _rounded(number: Any, digits: int) -> str:
     if isinstance(number, sympy.Rational):
         context = Context(digits + 5, Emin=MIN_EMIN, Emax=MAX_EMAX)
         number = mpmath.mpf(str(context.divide(int(number.p), int(number.q))))

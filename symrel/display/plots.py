@@ -12,6 +12,7 @@ import numpy as np
 from symrel.algebra.values import Floats
 from symrel.display.grid import Grid, Key, key_cell
 from symrel.display.printers import Text
+from symrel.display.ranges import Range
 from symrel.errors import ModelError
 from symrel.names import natural_order
 
@@ -53,9 +54,11 @@ def plot(grid: Grid, ax: Axes | None) -> Axes:
     """Draw numbers as bars, those of pairs as a heat map, and arrays as curves."""
     rows = {key: [as_floats(key, value) for value in values] for key, values in grid.rows}
     titles = [heading.title.replace("_", " ") for heading in grid.headings]
-    if any(value.ndim for row in rows.values() for value in row):
+    are_ranges = any(isinstance(value, Range) for _, values in grid.rows for value in values)
+    if not are_ranges and any(value.ndim for row in rows.values() for value in row):
         return table_curves(ax, None, grid, "sample")
-    if rows and len(titles) == 1 and all(isinstance(key, tuple) and len(key) == 2 for key in rows):
+    are_pairs = rows and all(isinstance(key, tuple) and len(key) == 2 for key in rows)
+    if are_pairs and len(titles) == 1 and not are_ranges:
         names = natural_order({name for key in rows for name in key})
         matrix = np.where(np.eye(len(names)), np.nan, 0)
         for key, (value,) in rows.items():
@@ -65,22 +68,28 @@ def plot(grid: Grid, ax: Axes | None) -> Axes:
             ax, matrix, names, names, grid.headings[0].title.replace("^2", "²"), signed=True
         )
     ax = new_axes(ax, height=1.2 + _INCHES_PER_BAR * len(rows) * len(titles))
-    return bars(ax, [key_cell(key, Text()) for key in rows], titles, np.array(list(rows.values())))
+    cells = [[np.broadcast_to(x, (2,) if are_ranges else ()) for x in row] for row in rows.values()]
+    return bars(ax, [key_cell(key, Text()) for key in rows], titles, np.array(cells))
 
 
 def bars(
     ax: Axes, labels: Sequence[str], titles: Sequence[str], values: Floats, upright: bool = False
 ) -> Axes:
-    """Draw a group of bars for each row of values."""
-    thickness, values = 0.8 / len(titles), values.reshape(len(labels), len(titles))
+    """Draw a group of bars for each row of values. A pair is a bar from one end to the other."""
+    if values.ndim < 3:
+        values = np.stack([np.zeros_like(values), values], -1).reshape(-1, len(titles), 2)
+    # An infinite bar runs past all the others.
+    reach = 1.25 * (np.abs(values[np.isfinite(values)]).max(initial=0) or 1)
+    thickness, drawn = 0.8 / len(titles), np.nan_to_num(values, posinf=reach, neginf=-reach)
     for column, title in enumerate(titles):
         places = np.arange(len(labels)) + (column + 0.5) * thickness - 0.4
-        is_finite = np.isfinite(values[:, column])
-        lengths = np.where(is_finite, values[:, column], 0)
-        (ax.bar if upright else ax.barh)(places, lengths, thickness, label=verbatim(title))
-        for place, value in zip(places[~is_finite], values[~is_finite, column], strict=True):
-            x, y = (place, 0) if upright else (0, place)
-            ax.text(x, y, " " + str(value).replace("inf", "∞"), va="center")
+        starts, ends = drawn[:, column].T
+        style: Any = {"label": verbatim(title), "color": f"C{column}", "edgecolor": f"C{column}"}
+        (ax.bar if upright else ax.barh)(places, ends - starts, thickness, starts, **style)
+        for row, side in np.argwhere(~np.isfinite(values[:, column])):
+            place, end = places[row], drawn[row, column, side]
+            x, y = (place, end) if upright else (end, place)
+            ax.text(x, y, " " + str(values[row, column, side]).replace("inf", "∞"), va="center")
     (ax.xaxis if upright else ax.yaxis).set_ticks(range(len(labels)), list(map(verbatim, labels)))
     (ax.axhline if upright else ax.axvline)(0, color="black", linewidth=0.6)
     if upright and max(map(len, labels), default=0) > 3:

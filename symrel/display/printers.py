@@ -18,6 +18,7 @@ from symrel.symbols import take_apart
 from symrel.verbatim import escape
 
 DIGITS = 6
+_FLOAT_DIGITS = 15
 _STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
 _NUMBER, _CHANGE = -1, 2
 _MOST_SAMPLES = 4
@@ -26,10 +27,14 @@ _MOST_TERMS_TO_SORT = 2_000
 
 @dataclass(frozen=True)
 class Written:
-    """A value that is written out already: as text, and as LaTeX between which lines may break."""
+    """A value that is written out already: as text, and as LaTeX between which lines may break.
+
+    A long fraction also has ``lines``: itself with named parts, and then each part.
+    """
 
     text: str
     pieces: Sequence[str]
+    lines: Sequence[Sequence[str]] = ()
 
 
 @lru_cache(maxsize=1 << 16)
@@ -68,6 +73,15 @@ def _is_monomial(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> bool:
     )
 
 
+def above_and_below(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Split a product at its fraction bar. Unlike in ``sympy.fraction``, exp(-x) stays above."""
+    factors = sympy.Mul.make_args(term)
+    below = [x for x in factors if x.is_Pow and x.exp.is_Number and x.exp < 0]
+    if not below:
+        return term, sympy.S.One
+    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*(1 / x for x in below))
+
+
 def sort_key(item: Any) -> Any:
     """Order the members of a set: names naturally, and symbols as in a product."""
     if isinstance(item, frozenset):
@@ -83,11 +97,16 @@ class _Style:
     more: str
     dots: str
 
-    def __init__(self, digits: int = DIGITS, most_terms: int | None = None) -> None:
+    def __init__(self, digits: int | None = None, most_terms: int | None = None) -> None:
         super().__init__()
-        self.digits = digits
+        self.digits, self._asked = digits or DIGITS, digits
         self.most_terms = most_terms
         self._sums_printed = 0
+
+    def _digits_of(self, number: sympy.Float) -> int:
+        """Show no more digits than a float has, and all that ``evalf`` was asked for."""
+        own = int(mpmath.libmp.prec_to_dps(number._prec))
+        return own if self._asked is None and own != _FLOAT_DIGITS else min(own, self.digits)
 
     def _ordered(self, expr: sympy.Expr) -> tuple[list[tuple[Any, list[int]]], list[sympy.Expr]]:
         """Return the terms in order, each with the ranks of its factors; and those factors."""
@@ -207,7 +226,7 @@ class Text(_Style, StrPrinter):  # type: ignore[misc]
         )
 
     def _print_Float(self, number: sympy.Float) -> str:
-        return decimal_text(number, self.digits)
+        return decimal_text(number, self._digits_of(number))
 
 
 class Latex(_Style, LatexPrinter):  # type: ignore[misc]
@@ -244,7 +263,35 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
         return _symbol_latex(symbol)
 
     def _print_Float(self, number: sympy.Float) -> str:
-        return decimal_latex(number, self.digits)
+        return decimal_latex(number, self._digits_of(number))
+
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        factors = sympy.Mul.make_args(expr)
+        if all(x.as_base_exp()[1].is_number for x in factors):
+            return super()._print_Mul(expr)
+        # SymPy would simplify each negative exponent, to see whether it is constant.
+        coefficient, rest = expr.as_coeff_Mul()
+        numbers = abs(coefficient).as_numer_denom()
+        above, below = (
+            [x for x in (number, *part.as_ordered_factors()) if x is not sympy.S.One]
+            for number, part in zip(numbers, above_and_below(rest), strict=True)
+        )
+        sign = "- " * coefficient.is_negative
+        if not below:
+            return str(sign + self._side_by_side(above))
+        top, bottom = (
+            self._print(x[0]) if len(x) == 1 else self._side_by_side(x) for x in (above, below)
+        )
+        return rf"{sign}\frac{{{top or 1}}}{{{bottom}}}"
+
+    def _side_by_side(self, factors: list[sympy.Expr]) -> str:
+        texts = []
+        for n, factor in enumerate(factors):
+            text = self._print(factor)
+            if self._needs_mul_brackets(factor, first=n == 0, last=n == len(factors) - 1):
+                text = rf"\left({text}\right)"
+            texts.append(r"\cdot " * (n > 0 and text[0].isdigit()) + text)
+        return " ".join(texts)
 
     def _print_log(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return rf"\ln{f'^{{{exp}}}' if exp else ''}\left({self._print(expr.args[0])}\right)"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from symrel.model.calculation import Calculation
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.pictures import sketch_of
 from symrel.model.system import System, as_system
-from symrel.names import as_items, shown
+from symrel.names import as_count, as_items, shown
 
 if TYPE_CHECKING:
     from symrel.display.plots import Axes, Figure
@@ -61,12 +62,16 @@ def _axis(values: Any, what: str) -> Floats:
 
 
 def plot_over_time(
-    system: Any, times: Any, measure: Callable[..., Any] | None = None, ax: Axes | None = None
+    system: Any,
+    times: Any,
+    measure: Callable[..., Any] | None = None,
+    ax: Axes | None = None,
+    **options: Any,
 ) -> Axes:
     """Plot the reliability, or a measure, against time.
 
-    ``measure`` is a function of the system, such as ``sr.hazard``, ``sr.birnbaum`` or
-    ``lambda s: sr.sensitivity(s, "mean")``.
+    ``measure`` is a function of the system, such as ``sr.hazard`` or ``sr.birnbaum``. It gets the
+    ``options``, as ``sr.sensitivity`` needs ``wrt=``.
 
     Examples
     --------
@@ -74,7 +79,12 @@ def plot_over_time(
     """
     axis = _axis(times, "times")
     timed = system.given(t=axis, exact=False)
-    result = timed.reliability() if measure is None else measure(timed)
+    function: Any = type(timed).reliability if measure is None else measure
+    try:
+        inspect.signature(function).bind(timed, **options)
+    except TypeError as error:
+        raise ModelError(f"the measure must be a function, with its options: {error}") from None
+    result = function(timed, **options)
     if not isinstance(result, Table | Columns):
         title = "reliability" if measure is None else getattr(measure, "__name__", "")
         values = {"": {"": plots.as_floats("the system", result)}}
@@ -108,8 +118,9 @@ def plot_change(
     )
     scaled = {name: plots.as_floats(name, x) * axis for name, x in direction.items()}
     model = system.given(exact=False)
+    listed = [as_count(k, "an order") for k in as_items(orders, "orders")]
     tables = {
-        f"D^{k}" if k > 1 else "D": differential(model, scaled, order=k, over=over) for k in orders
+        f"D^{k}" if k > 1 else "D": differential(model, scaled, order=k, over=over) for k in listed
     }
     tables["D^T"] = total_order(model, scaled)
     rows = {i: {title: plots.as_floats(i, x[i]) for title, x in tables.items()} for i in scaled}

@@ -26,7 +26,10 @@ from symrel.verbatim import escape
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath, amssymb, booktabs, longtable}
 \allowdisplaybreaks
-\begin{document}
+"""
+# The default encoding lacks letters such as ą and Þ.
+_FONTS = r"""\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 """
 _MOST_SETS = 100
 _MOST_NODES = 20_000
@@ -51,7 +54,7 @@ def report(
     """
     summary = Summary.of(as_system(system))
     heading = "Reliability report" if title is None else f"${escape(title)}$"
-    parts = [_PREAMBLE + rf"\section*{{{heading}}}", summary.description]
+    parts = ["\\begin{document}\n" + rf"\section*{{{heading}}}", summary.description]
     for name, blocks in _sections(
         summary, lambda result, lhs=None: latex(result, lhs, digits=digits)
     ):
@@ -60,7 +63,8 @@ def report(
             parts.append("\n".join(blocks()))
         except TooLarge:
             parts.append("This part is too long to print.")
-    document = "\n\n".join([*parts, r"\end{document}"]) + "\n"
+    body = "\n\n".join([*parts, r"\end{document}"]) + "\n"
+    document = _PREAMBLE + _FONTS * (not body.isascii()) + body
     if path is not None:
         write_text(path, document)
     return document

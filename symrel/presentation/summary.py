@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import sympy
 
 from symrel.algebra.values import Result, has_symbols
-from symrel.budgets import limits
+from symrel.budgets import terms_at_most
 from symrel.display.table import Columns, Table
 from symrel.errors import TooLarge
 from symrel.measures.birnbaum import birnbaum
@@ -76,26 +74,17 @@ def _readable_polynomial(system: System) -> sympy.Expr | None:
     if system._core.structure.size > _READABLE_NODES:
         return None
     try:
-        with _terms_at_most(4 * READABLE_TERMS):
+        with terms_at_most(4 * READABLE_TERMS):
             polynomial = system.symbolic()._form().value
     except TooLarge:
         return None
     return polynomial if len(sympy.Add.make_args(polynomial)) <= READABLE_TERMS else None
 
 
-@contextmanager
-def _terms_at_most(count: int) -> Iterator[None]:
-    before, limits.terms = limits.terms, min(limits.terms, count)
-    try:
-        yield
-    finally:
-        limits.terms = before
-
-
 def _table(system: System, polynomial: sympy.Expr | None, is_symbolic: bool) -> Columns:
     is_short = polynomial is not None and len(polynomial.args) <= _READABLE_RATIO_TERMS
     if is_short or not is_symbolic:
         return importance(system)
-    with _terms_at_most(100 * READABLE_TERMS):
+    with terms_at_most(100 * READABLE_TERMS):
         note = "The other measures are long quotients; they are shown when all data are numbers."
         return Columns({"birnbaum": birnbaum(system)}, note=note)

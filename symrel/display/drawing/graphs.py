@@ -14,6 +14,7 @@ from symrel.diagram.diagram import Diagram
 from symrel.display.drawing.sketch import BOX_HEIGHT, Sketch, arc, box_width, text_width
 
 _RELAXATIONS = 200
+_STRETCHES = (1, 1.25, 1.5, 2, 2.5, 3)
 _CURVE = np.linspace(0, 1, 21)[:, None]
 
 
@@ -39,9 +40,18 @@ def _bent(start: Any, end: Any, bend: float) -> Any:
 
 def network(graph: Network) -> Sketch:
     """Lay out a network. Terminals have a double ring."""
-    sketch = Sketch()
     widest = max([0, *map(box_width, graph.edges)]) * (graph.failing != "nodes")
     places = _places(graph) * (2 * max(map(_radius, graph.nodes)) + widest + 36)
+    for stretch in _STRETCHES:
+        sketch, is_crowded = _laid_out(graph, places * stretch, widest)
+        if not is_crowded:
+            break
+    return sketch
+
+
+def _laid_out(graph: Network, places: Any, widest: float) -> tuple[Sketch, bool]:
+    """Return the sketch, and whether any labels overlap."""
+    sketch, is_crowded = Sketch(), False
     bundles = defaultdict(list)
     for name, ends in graph.edges.items():
         bundles[frozenset(ends)].append(name)
@@ -60,26 +70,29 @@ def network(graph: Network) -> Sketch:
         if graph.directed:
             _arrow(sketch, curve, _radius(graph.nodes[head]) + 3)
         if graph.failing != "nodes":
-            x, y = _free_spot(curve, box_width(name), taken)
+            (x, y), hits = _free_spot(curve, box_width(name), taken)
+            is_crowded |= hits > 0
             sketch.box(x, y, name, name)
     for number, (node, (x, y)) in enumerate(zip(graph.nodes, places, strict=True)):
         fails = graph.failing != "edges" and number not in graph.terminals
         for extra in (2.5, 0) if number in graph.terminals else (0,):
             sketch.shape(arc(x, y, _radius(node) + extra, 10.5 + extra), node if fails else None)
         sketch.label(x, y, node, node if fails else None)
-    return sketch
+    return sketch, is_crowded
 
 
 def _free_spot(curve: Any, width: float, taken: list[tuple[Any, float]]) -> Any:
-    """Choose the point nearest the middle of an edge that is clear of other labels."""
+    """Choose the clearest point near the middle of an edge, and count the labels that it hits."""
 
     def crowding(step: int) -> tuple[int, int]:
         gaps = ((abs(curve[step] - place), other) for place, other in taken)
         hits = sum(x < (width + other) / 2 + 2 and y < BOX_HEIGHT + 3 for (x, y), other in gaps)
         return hits, abs(step - 10)
 
-    taken.append((curve[min(range(3, 18), key=crowding)], width))
-    return taken[-1][0]
+    best = min(range(3, 18), key=crowding)
+    hits, _ = crowding(best)
+    taken.append((curve[best], width))
+    return curve[best], hits
 
 
 def _arrow(sketch: Sketch, curve: Any, distance: float) -> None:
