@@ -157,6 +157,8 @@ def first_outside(value: Value, low: float, high: float = math.inf) -> Value | N
     if isinstance(value, np.ndarray):
         outliers = (first_outside(element, low, high) for element in _suspects(value, low, high))
         return next((outlier for outlier in outliers if outlier is not None), None)
+    if isinstance(value, sympy.Rational):  # SymPy's assumptions are slow.
+        return None if low <= Fraction(int(value.p), int(value.q)) <= high else value
     if isinstance(value, sympy.Expr):
         is_outside = (value - low).is_negative or (high < math.inf and (value - high).is_positive)
         return value if is_outside else None

@@ -13,9 +13,10 @@ from symrel.logic.modules import modularize, shared
 
 
 @without_collector()
-def build(formula: Formula) -> Structure:
-    """Return the structure of a formula."""
+def build(formula: Formula, like: Structure | None = None) -> Structure:
+    """Return the structure of a formula. The order of a related structure is tried first."""
     top, independent, nodes = modularize(formula)
+    hint = {} if like is None else _places(nodes, like.order)
     inputs: dict[Formula, Input] = {}
     constants: dict[Formula, bool] = {}
     parts: list[Part] = []
@@ -25,7 +26,9 @@ def build(formula: Formula) -> Structure:
         elif node.kind == "constant":
             constants[node] = node.detail
         elif node in independent or node is top:
-            diagram, atoms = _direct(node, inputs) or searched(Task.of(node, inputs, constants))
+            diagram, atoms = _direct(node, inputs) or searched(
+                Task.of(node, inputs, constants), hint
+            )
             if diagram.root < 2 and node.kind != "together":
                 constants[node] = bool(diagram.root)
             else:
@@ -38,9 +41,19 @@ def build(formula: Formula) -> Structure:
     return Structure.pruned(parts, top in independent)
 
 
-def build_together(formulas: Iterable[Formula]) -> Structure:
+def _places(nodes: list[Formula], order: list[str]) -> dict[Formula, int]:
+    """Put each node where its first variable is in an order."""
+    number = {name: place for place, name in enumerate(order)}
+    places: dict[Formula, int] = {}
+    for node in nodes:
+        own = number.get(node.detail, len(order)) if node.kind == "variable" else len(order)
+        places[node] = min([own, *map(places.__getitem__, node.inputs)])
+    return places
+
+
+def build_together(formulas: Iterable[Formula], like: Structure | None = None) -> Structure:
     """Return a structure whose top has a root for each formula."""
-    return build(Formula("together", tuple(formulas)))
+    return build(Formula("together", tuple(formulas)), like)
 
 
 def flat(formula: Formula) -> tuple[Diagram, list[str]]:

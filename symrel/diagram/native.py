@@ -29,6 +29,7 @@ T = TypeVar("T")
 
 _MOST_LEVELS = 20_000  # oxidd recurses once for each level.
 _FIRST_CAPACITY = 1 << 16
+_LEAST_CACHE = 1 << 16  # With less, one operation in a bad order can take seconds.
 _NODES_WORTH_A_DUMP = 300
 
 # Each manager's worker thread would otherwise reserve 1 GB of address space.
@@ -49,7 +50,7 @@ class _Workspace:
             )
         self.levels = levels
         # The variables themselves must fit, or oxidd aborts.
-        self._manager = manager_type(capacity + 4 * levels, max(capacity // 8, 1), 1)
+        self._manager = manager_type(capacity + 4 * levels, max(capacity // 8, _LEAST_CACHE), 1)
         self._manager.add_vars(levels)
         self._capacity = capacity + 4 * levels
 

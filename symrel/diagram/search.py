@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Container, Iterator, Mapping
-from functools import partial, reduce
+from functools import reduce
 from typing import NamedTuple
 
 from symrel.budgets import limits
@@ -47,21 +47,28 @@ class Task(NamedTuple):
             yield [atom for atom in order if atom not in self.constants]
 
 
-def searched(task: Task) -> tuple[Diagram, list[Formula]]:
-    """Return a module's diagram, and the atom of each level."""
+def searched(
+    task: Task, hint: Mapping[Formula, int] | None = None
+) -> tuple[Diagram, list[Formula]]:
+    """Return a module's diagram, and the atom of each level. A hint places the atoms."""
     if len(task.atoms) <= truth_table.MOST_LEVELS and all(x.kind != "closure" for x in task.gates):
         return _Attempt(task, task.atoms).run(TruthTables(len(task.atoms))), task.atoms
     attempts: Iterator[_Attempt] = (_Attempt(task, order) for order in task.orders())
     stages = list(capacities())
     with Progress("decision diagram") as progress:
+        if hint:  # An order that is known to suit a related formula gets a head start.
+            known = _Attempt(task, sorted(task.atoms, key=hint.__getitem__))
+            for capacity in stages[:_RACING_STAGES]:
+                if diagram := known.run_sheltered(capacity, progress):
+                    return diagram, known.order
         for number, capacity in enumerate(stages):
             failed = []
             for attempt in attempts:
                 # The last order left gets all the room at once, if it came near the top.
                 is_final = number >= _RACING_STAGES and attempt.is_hopeful(stages[-1])
                 if attempt.is_hopeful(capacity):
-                    job = partial(attempt.run_within, stages[-1] if is_final else capacity)
-                    if diagram := sheltered(job, partial(attempt.report, progress)):
+                    room = stages[-1] if is_final else capacity
+                    if diagram := attempt.run_sheltered(room, progress):
                         return diagram, attempt.order
                     failed += [] if is_final else [attempt]
             # Those that got furthest go on, and fewer each time.
@@ -81,11 +88,12 @@ class _Attempt:
         """Tell whether a run is worth its time: the largest only if the last came near the top."""
         return not self.share_done or (1 - self.share_done) * capacity * _HOPE <= limits.nodes
 
-    def report(self, progress: Progress) -> None:
-        progress.reach(self.share_done)
-
-    def run_within(self, capacity: int) -> Diagram:
-        return self.run(Functions(len(self.order), capacity))
+    def run_sheltered(self, capacity: int, progress: Progress) -> Diagram | None:
+        """Build in a manager, and return None if that fills up."""
+        return sheltered(
+            lambda: self.run(Functions(len(self.order), capacity)),
+            lambda: progress.reach(self.share_done),
+        )
 
     def run(self, space: Functions | TruthTables) -> Diagram:
         gates = self.task.gates

@@ -66,6 +66,18 @@ class Structure:
         """The components that the function depends on."""
         return frozenset(x for part in self.parts for x in part.inputs if isinstance(x, str))
 
+    @cached_property
+    def order(self) -> list[str]:
+        """The relevant components from the top down, each module's in its place."""
+        names: list[str] = []
+        pending: list[Input] = [len(self.parts) - 1]
+        while pending:
+            if isinstance(item := pending.pop(), str):
+                names.append(item)
+            else:
+                pending += reversed(self.parts[item].inputs)
+        return names
+
     def dual(self) -> Structure:
         """Return the structure of ¬f(¬x)."""
         parts = tuple(Part(diagram.dual(), inputs) for diagram, inputs in self.parts)

@@ -58,7 +58,7 @@ def critical_states(
     if c.kind != "variable":
         require_coherent(system, c, definition)
     formula = critical_formula(system._core.failure, c, state == "failed", definition)
-    return Event(system, as_formula(build(formula)))
+    return Event(system, as_formula(build(formula, like=system._core.structure_if_built)))
 
 
 def require_coherent(system: System, gate: Formula, definition: str) -> None:

@@ -63,6 +63,11 @@ class Core:
         """The decision diagrams."""
         return build(self.failure)
 
+    @property
+    def structure_if_built(self) -> Structure | None:
+        """The decision diagrams, unless they have yet to be paid for."""
+        return vars(self).get("structure")
+
     @cached_property
     def is_monotone(self) -> bool:
         """Whether no failure ever repairs the system."""
@@ -82,7 +87,7 @@ class Core:
     def dual(self) -> Core:
         """The dual function. Its true variables may be read as this one's working components."""
         core = Core(dual(self.failure), self.unmentioned)
-        if "structure" in vars(self):
+        if self.structure_if_built:
             core.structure = self.structure.dual()
         return core
 

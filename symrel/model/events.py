@@ -219,7 +219,8 @@ def at_chances(
     degree: int = 1,
 ) -> dict[Any, Result]:
     """Compute a formula of the probabilities of several events, with products up to a degree."""
-    structure, calculation = build_together(formulas), Calculation(system)
+    structure = build_together(formulas, like=system._core.structure_if_built)
+    calculation = Calculation(system)
     calculation.degrees = dict.fromkeys(calculation.point if degree > 1 else (), degree)
 
     def computation(numbers: Point, _: object) -> dict[Any, Number]:
