@@ -34,6 +34,7 @@ from symrel.algebra.values import (
 
 _FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
+_SHORT = decimal.Context(40, flags=[], traps=[])  # A float is read from it many times faster.
 
 
 class Ratio(NamedTuple):
@@ -190,7 +191,8 @@ class Decimals(Domain):
         return Decimal(value.numerator) / value.denominator
 
     def export(self, number: Number) -> Result:
-        return float(number) + 0.0  # No negative zero.
+        short = _SHORT.plus(number) if isinstance(number, Decimal) else number
+        return float(short) + 0.0  # No negative zero.
 
     def divide(self, top: Number, bottom: Number) -> Result:
         return self.export(Decimal(top) / (bottom or 0))

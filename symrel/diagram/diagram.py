@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -74,9 +74,9 @@ class Diagram:
         """Level, low and high as lists, which loops in Python read faster."""
         return self.level.tolist(), self.low.tolist(), self.high.tolist()
 
-    def rows(self) -> list[tuple[int, int, int]]:
-        """Return the level, low and high of each inner node."""
-        return list(zip(*self.columns, strict=True))[2:]
+    def rows(self) -> Iterator[tuple[int, int, int]]:
+        """Yield the level, low and high of each inner node."""
+        return islice(zip(*self.columns, strict=True), 2, None)
 
     @cached_property
     def layers(self) -> list[tuple[int, slice]]:

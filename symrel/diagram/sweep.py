@@ -26,29 +26,22 @@ def forward(
     diagram: Diagram, weights: Weights, false: Number = 0, true: Number = 1
 ) -> list[Number]:
     """Return, for each node, the weighted sum over its paths to the terminals."""
-    _, lows, highs = diagram.columns
     values = [false, true]
-    for level, nodes in diagram.layers:
+    for level, low, high in diagram.rows():
         if_true, if_false = weights[level]
-        values += [
-            if_true * values[high] + if_false * values[low]
-            for low, high in zip(lows[nodes], highs[nodes], strict=True)
-        ]
+        values.append(if_true * values[high] + if_false * values[low])
     return values
 
 
 def backward(diagram: Diagram, weights: Weights, start: Number = 1) -> list[Number]:
     """Return, for each inner node, the weighted sum over its paths from the root."""
-    _, lows, highs = diagram.columns
     reach: list[Number] = [0] * len(diagram)
     reach[diagram.root] = start
-    for level, nodes in reversed(diagram.layers):
-        if_true, if_false = weights[level]
-        for share, low, high in zip(reach[nodes], lows[nodes], highs[nodes], strict=True):
-            if high > 1:
-                reach[high] += if_true * share
-            if low > 1:
-                reach[low] += if_false * share
+    for share, level, low, high in zip(*map(reversed, (reach, *diagram.columns)), strict=True):
+        if high > 1:
+            reach[high] += weights[level][0] * share
+        if low > 1:
+            reach[low] += weights[level][1] * share
     return reach
 
 

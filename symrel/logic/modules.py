@@ -90,10 +90,13 @@ def _merge_twins(visits: _Visits) -> Formula:
     twins: dict[frozenset[Formula], list[Formula]] = defaultdict(list)
     for node, parents in visits.parents.items():
         if len(parents) > 1 and node in visits.independent:
-            kinds = {parent.kind for parent in parents}
-            if kinds in ({"and"}, {"or"}):
-                twins[frozenset(parents)].append(node)
-    group_of = {node: group for group in twins.values() if len(group) > 1 for node in group}
+            twins[frozenset(parents)].append(node)
+    group_of = {
+        node: group
+        for junctions, group in twins.items()
+        if len(group) > 1 and {junction.kind for junction in junctions} in ({"and"}, {"or"})
+        for node in group
+    }
     if not group_of:
         return root
     new: dict[Formula, Formula] = {}
@@ -111,14 +114,15 @@ def _group_private_inputs(visits: _Visits) -> Formula:
     """Give the inputs of a junction that share nothing with the rest a gate of their own."""
     new: dict[Formula, Formula] = {}
     for node in visits.inside:
-        clusters = visits.private_clusters(node) if node.kind in _JUNCTIONS else []
-        private = {child for cluster in clusters for child in cluster}
-        is_whole = len(private) == len(node.inputs) and len(clusters) in (1, len(private))
-        if len(private) > 1 and not is_whole:
-            groups = [_joined(node, [new.get(x, x) for x in cluster]) for cluster in clusters]
-            rest = [new.get(x, x) for x in node.inputs if x not in private]
-            new[node] = _joined(node, [_joined(node, groups), *rest])
-        elif not new.keys().isdisjoint(node.inputs):
+        if len(node.inputs) > 2 and (clusters := visits.private_clusters(node)):
+            private = {child for cluster in clusters for child in cluster}
+            is_whole = len(private) == len(node.inputs) and len(clusters) in (1, len(private))
+            if len(private) > 1 and not is_whole:
+                groups = [_joined(node, [new.get(x, x) for x in cluster]) for cluster in clusters]
+                rest = [new.get(x, x) for x in node.inputs if x not in private]
+                new[node] = _joined(node, [_joined(node, groups), *rest])
+                continue
+        if new and not new.keys().isdisjoint(node.inputs):
             new[node] = node.with_inputs(new.get(x, x) for x in node.inputs)
     return new.get(visits.root, visits.root)
 
@@ -177,7 +181,9 @@ class _Visits:
         return self if root is self.root else _Visits(root)
 
     def private_clusters(self, gate: Formula) -> list[list[Formula]]:
-        """Return the groups of a gate's inputs that share no variable with anything else."""
+        """Return the groups of a junction's inputs that share no variable with anything else."""
+        if gate.kind not in _JUNCTIONS:
+            return []
         entered, left = self.inside[gate]
         if not any(entered < a and b < left for a, b in map(self.reach.__getitem__, gate.inputs)):
             return []
