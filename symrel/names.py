@@ -31,6 +31,8 @@ def as_name(name: object) -> str:
 
 def as_items(items: object, what: str) -> list[object]:
     """List a collection. A string is refused, or it would be read letter by letter."""
+    if type(items) is list:
+        return items.copy()
     if isinstance(items, str | bytes) or hasattr(items, "items") or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {shown(items)}")
     return list(items)
@@ -50,13 +52,10 @@ def by_name(items: Any, what: str) -> dict[str, Any]:
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
     """Sort key that puts ``x2`` before ``x10``."""
     pieces: list[Any] = _DIGITS.split(name)
-    pieces[1::2] = map(_by_magnitude, pieces[1::2])
+    for place in range(1, len(pieces), 2):
+        significant = pieces[place].lstrip("0")
+        pieces[place] = len(significant), significant
     return pieces, name
-
-
-def _by_magnitude(digits: str) -> tuple[int, str]:
-    significant = digits.lstrip("0")
-    return len(significant), significant
 
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:

@@ -97,6 +97,11 @@ class Diagram:
             np.unique(np.concatenate(unlike)).tolist()
         )
 
+    @cached_property
+    def uses_all_levels(self) -> bool:
+        """Whether each level has a node."""
+        return len(self.layers) == self.levels
+
     def is_chain_to(self, terminal: int) -> bool:
         """Tell whether this is a plain conjunction (for FALSE) or disjunction (for TRUE)."""
         exits = self.high if terminal == TRUE else self.low
@@ -116,7 +121,7 @@ class Diagram:
 
     def compact(self) -> tuple[Diagram, list[int]]:
         """Drop the levels that have no node, and tell which levels are kept."""
-        if len(self.layers) == self.levels:
+        if self.uses_all_levels:
             return self, list(range(self.levels))
         kept, level = np.unique(self.level, return_inverse=True)
         return Diagram(level.astype(np.int32), self.low, self.high, self.roots), kept[:-1].tolist()

@@ -32,6 +32,9 @@ class Structure:
     @classmethod
     def pruned(cls, parts: list[Part], is_known_monotone: bool) -> Structure:
         """Drop the inputs that make no difference, and the parts that then feed nothing."""
+        feeds = sum(isinstance(item, int) for part in parts for item in part.inputs)
+        if feeds == len(parts) - 1 and all(part.diagram.uses_all_levels for part in parts):
+            return cls(tuple(parts), is_known_monotone)
         kept: dict[int, Part] = {}
         needed: set[Input] = {len(parts) - 1}
         for number in reversed(range(len(parts))):

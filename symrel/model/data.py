@@ -120,16 +120,15 @@ class Data:
     def merged(cls, parts: Iterable[Data]) -> Data:
         """Return the data of several systems together. They must not disagree."""
         known: dict[str, Stated | Law | CommonCause] = {}
-        whole = cls(known)
+        t, exact = None, False
         for part in parts:
             for name, datum in part.known.items():
                 if not same_datum(known.setdefault(name, datum), datum):
                     raise ModelError(f"the parts have different data for {name!r}")
-            if part.t is not None and whole.t is not None and not same_datum(part.t, whole.t):
+            if part.t is not None and t is not None and not same_datum(part.t, t):
                 raise ModelError("the parts are given different times t")
-            t = whole.t if part.t is None else part.t
-            whole = replace(whole, t=t, exact=whole.exact or part.exact)
-        return whole
+            t, exact = t if part.t is None else part.t, exact or part.exact
+        return cls(known, t, exact)
 
     def point(self, components: Iterable[str], logic: str) -> dict[str, Complementary]:
         """Return each component's q and p. One with no data gets the symbol of the logic."""
