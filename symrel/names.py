@@ -31,8 +31,6 @@ def as_name(name: object) -> str:
 
 def as_items(items: object, what: str) -> list[object]:
     """List a collection. A string is refused, or it would be read letter by letter."""
-    if type(items) is list:
-        return items.copy()
     if isinstance(items, str | bytes) or hasattr(items, "items") or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {shown(items)}")
     return list(items)

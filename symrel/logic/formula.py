@@ -130,11 +130,7 @@ def fold(root: Formula, combine: Callable[[Formula, list[T]], T]) -> T:
 
 def variables(root: Formula) -> set[str]:
     """Return the names of the variables."""
-    seen, layer = set(), {root}
-    while layer:
-        seen |= layer
-        layer = {child for node in layer for child in node.inputs} - seen
-    return {node.detail for node in seen if node.kind == "variable"}
+    return {node.detail for node in postorder(root) if node.kind == "variable"}
 
 
 def dual(root: Formula) -> Formula:
