@@ -1,7 +1,7 @@
 """Putting values into SymPy expressions, without ever reading text as an expression."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -10,6 +10,7 @@ import mpmath
 import numpy as np
 import sympy
 
+from symrel.algebra.definitions import symbols_in
 from symrel.algebra.values import Value, as_exact, as_sympy, as_value
 from symrel.errors import ModelError
 from symrel.names import as_items, shown
@@ -22,8 +23,11 @@ _MOST_WORKING_DIGITS = 1_000
 _STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
 
 
-def as_replacements(arguments: Sequence[Any]) -> Replacements:
-    """Read the arguments of a ``subs``. A string on the left is the name of a symbol."""
+def as_replacements(arguments: Sequence[Any], takes_any_expression: bool = False) -> Replacements:
+    """Read the arguments of a ``subs``. A string on the left is the name of a symbol.
+
+    A new value must be real and finite, unless ``takes_any_expression`` is set.
+    """
     if len(arguments) == 1:
         (given,) = arguments
         pairs = list(given.items()) if isinstance(given, Mapping) else as_items(given, "subs")
@@ -36,7 +40,8 @@ def as_replacements(arguments: Sequence[Any]) -> Replacements:
         old, new = pair
         if not isinstance(old, sympy.Expr | str):
             raise ModelError(f"only a symbol or an expression can be replaced, not {shown(old)}")
-        value = as_value(new, f"the value for {old}")
+        is_taken = takes_any_expression and isinstance(new, sympy.Expr)
+        value = new if is_taken else as_value(new, f"the value for {old}")
         if isinstance(value, np.ndarray):
             raise ModelError("subs takes no arrays; pass them to .given()")
         replacements[old] = as_sympy(value)
@@ -45,21 +50,52 @@ def as_replacements(arguments: Sequence[Any]) -> Replacements:
 
 def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
     """Replace all at once. x/0 is infinite, and floats lose no digits to cancellation."""
-    by_name = {s: replacements[s.name] for s in expr.free_symbols if s.name in replacements}
-    given = by_name | {old: new for old, new in replacements.items() if not isinstance(old, str)}
+    given = matched(replacements, symbols_in(expr))
+    digits = digits_of([expr, *given.values()])
+    result = exactly(given, digits is not None)(expr)
+    return result if digits is None else rounded(result, digits)
+
+
+def matched(replacements: Replacements, free: set[sympy.Symbol]) -> dict[sympy.Expr, sympy.Expr]:
+    """Key replacements by the free symbols of their names, whatever the symbols' assumptions."""
+    of_name = defaultdict(list)
+    for symbol in free:
+        if not symbol.is_Dummy:
+            of_name[symbol.name].append(symbol)
+    given: dict[sympy.Expr, sympy.Expr] = {}
+    for old, new in replacements.items():
+        if isinstance(old, str) or (old.is_Symbol and not old.is_Dummy):
+            given |= dict.fromkeys(of_name[old if isinstance(old, str) else old.name], new)
+        else:
+            own = {x: of_name[x.name][0] for x in old.free_symbols - free if of_name[x.name]}
+            if (part := old.xreplace(own)).free_symbols <= free:
+                given[part] = new
+    return given | {old: new for old, new in replacements.items() if old in free}
+
+
+def digits_of(exprs: Iterable[sympy.Expr]) -> int | None:
+    """Return the digits of the longest float in some expressions, or None if they have none."""
+    precisions = [x._prec for expr in exprs for x in expr.atoms(sympy.Float)]
+    return int(mpmath.libmp.prec_to_dps(max(precisions))) if precisions else None
+
+
+def exactly(
+    given: Mapping[sympy.Expr, sympy.Expr], has_floats: bool
+) -> Callable[[sympy.Expr], sympy.Expr]:
+    """Return a function that makes the replacements, with floats read as the decimals typed."""
     exact = {old: as_exact(new) for old, new in given.items()}
     are_symbols = all(old.is_Symbol for old in exact)
 
     def replaced(part: sympy.Expr) -> sympy.Expr:
         return part.xreplace(exact) if are_symbols else part.subs(exact, simultaneous=True)
 
-    precisions = [x._prec for part in (expr, *given.values()) for x in part.atoms(sympy.Float)]
-    result = replaced(expr := _as_typed(expr))
-    if result.has(sympy.zoo):
-        return -sympy.oo if replaced(sympy.numer(expr)).is_negative else sympy.oo
-    if not precisions:
+    def function(expr: sympy.Expr) -> sympy.Expr:
+        result = replaced(expr := _as_typed(expr) if has_floats else expr)
+        if result.has(sympy.zoo):
+            return -sympy.oo if replaced(sympy.numer(expr)).is_negative else sympy.oo
         return result
-    return rounded(result, mpmath.libmp.prec_to_dps(max(precisions)))
+
+    return function
 
 
 def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
