@@ -1,4 +1,5 @@
 from . import examples
+from .algebra.where import Where
 from .budgets import limits
 from .derivation.derive import derive
 from .derivation.marking import check_answer
@@ -141,6 +142,7 @@ __all__ = [
     # Results
     "Table",
     "Columns",
+    "Where",
     "latex",
     "report",
     "derive",
