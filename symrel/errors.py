@@ -17,3 +17,7 @@ class UnknownName(ModelError, KeyError):
 
 class TooLarge(SymrelError):
     """The work would pass a limit. The message says what to do instead."""
+
+
+class TooLong(TooLarge):
+    """A formula is too long in one form. Another form of it may be short enough."""
