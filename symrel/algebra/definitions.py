@@ -13,6 +13,11 @@ _NUMBERED = re.compile(r"S_\d+")
 _COPY_MARK = re.compile(r"\^\{?\(\d+\)\}?")
 
 
+def is_numbered(name: sympy.Symbol) -> bool:
+    """Tell whether a name is one of S_1, S_2, ..., which mean nothing by themselves."""
+    return bool(_NUMBERED.fullmatch(name.name))
+
+
 def symbols_in(expr: sympy.Basic) -> set[sympy.Symbol]:
     """Return the free symbols, a few times faster than SymPy does for sums and products."""
     found, seen, pending = set(), set(), [expr]
@@ -81,7 +86,7 @@ class Namer:
         if name.name not in self.taken:
             self.taken.add(name.name)
             return name
-        if _NUMBERED.fullmatch(name.name):
+        if is_numbered(name):
             return self.numbered()
         stem, underscore, subscript = _COPY_MARK.sub("", name.name).partition("_")
         # SymPy adds the braces to a name that has none, and leaves any other name alone.
