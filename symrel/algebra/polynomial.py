@@ -13,27 +13,32 @@ from functools import reduce
 from operator import or_
 
 from symrel.budgets import limits
-from symrel.errors import TooLarge
+from symrel.errors import TooLong
 
 Terms = dict[int, int]
 
 _WORK_PER_TERM = 80  # Bounds all the intermediate polynomials together, and so the wait.
 
 
-def too_many_terms() -> TooLarge:
+def too_many_terms() -> TooLong:
     """Make the error for a formula that is too long to expand."""
-    return TooLarge(
+    return TooLong(
         f"the expanded formula is too large (limits.terms = {limits.terms:,}); give numbers, "
-        "or one symbol for all, with .given(q=...), or use form='factored' of .reliability() "
-        "or .unreliability()"
+        "or one symbol for all, with .given(q=...), or ask for a short form: .in_form('factored') "
+        "or .in_form('named') of the system, or form='factored' of .reliability()"
     )
 
 
 class Ring:
     """The layout of the monomials of one computation, and its budget of work."""
 
-    def __init__(self, degrees: Sequence[int]) -> None:
-        """Make room for each generator up to its degree."""
+    def __init__(
+        self, degrees: Sequence[int], most_terms: int | None = None, steps: int = 0
+    ) -> None:
+        """Make room for each generator up to its degree.
+
+        ``most_terms`` takes the place of the limit, for a computation of so many ``steps``.
+        """
         self.offsets: list[int] = []
         self._generator_at: list[int] = []
         self._guard_bits = 0
@@ -43,8 +48,8 @@ class Ring:
             self._guard_bits |= 1 << (len(self._generator_at) - 1)
         # A polynomial in one generator has no more terms than this, and is not charged for.
         self._free_size = max(degrees, default=0) + 1
-        self.most_terms = limits._terms_here
-        self._work_left = _WORK_PER_TERM * self.most_terms
+        self.most_terms = limits._terms_here if most_terms is None else most_terms
+        self._work_left = _WORK_PER_TERM * (self.most_terms + steps)
 
     def generator(self, number: int) -> Polynomial:
         """Return a generator as a polynomial."""
