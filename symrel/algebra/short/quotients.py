@@ -1,0 +1,147 @@
+"""Quotients of short formulas, with what their two parts share cancelled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+import sympy
+
+from symrel.algebra.short import splitting
+from symrel.algebra.short.gathering import Row, divided, gathered, in_most
+from symrel.algebra.short.graph import (
+    Factors,
+    Formula,
+    Kind,
+    Scalar,
+    Term,
+    as_line,
+    length_of,
+    over,
+)
+from symrel.algebra.short.shortening import Shortener
+from symrel.algebra.short.splitting import Monomials
+
+_MOST_MONOMIALS_TO_CANCEL = 80
+_MOST_FACTORS_TO_CANCEL = 1_000  # In the named form, whose length must not grow quadratically.
+_WORTH_INNER_FRACTIONS = 0.8
+
+
+class Divider:
+    """Divides formulas of a record. The quotients are in the shortener's graph."""
+
+    def __init__(self, shortener: Shortener) -> None:
+        self._shortener = shortener
+        self._graph = shortener.graph
+        self._relative: dict[Formula, tuple[Factors, Formula] | None] = {}
+
+    def quotient(self, top: Formula, bottom: Formula) -> Formula:
+        """Return the shortest quotient that can be found. The bottom must not be zero."""
+        above, below = self._shortener.copy(top), self._shortener.copy(bottom)
+        plain = self._graph.product([(above, 1), (below, -1)])
+        if not (isinstance(above, Term) and isinstance(below, Term)):
+            return plain
+        if self._shortener.record.uses_names and above.atoms.bit_count() > _MOST_FACTORS_TO_CANCEL:
+            return plain
+        best = min(plain, *self._cancelled(above, below), key=length_of)
+        rows = self._shortener.rows(top)
+        if rows:
+            best = min([best, *self._term_by_term(rows, below)], key=length_of)
+        if relative := self._as_relative(bottom):
+            divisor, rest = relative
+            share = self._over(rows or [self._graph.factors(above)], divisor)
+            other = self._merged(self._graph.product([(share, 1), (rest, -1)]))
+            if length_of(other) <= _WORTH_INNER_FRACTIONS * length_of(best):
+                return other
+        return best
+
+    def _merged(self, product: Formula) -> Formula:
+        scale, factors = self._graph.factors(product)
+        return self._graph.product(factors.items(), scale)
+
+    def _cancelled(self, above: Term, below: Term) -> Iterator[Formula]:
+        (top_scale, top), (bottom_scale, bottom) = map(self._graph.factors, (above, below))
+        scale, factors = over(top_scale, bottom_scale), divided(top, bottom)
+        yield self._graph.product(factors.items(), scale)
+
+        def may_cancel(name: Term, factors: Factors) -> bool:
+            opposite = (x for x, power in factors.items() if power * factors[name] < 0)
+            return any(name.atoms & other.atoms for other in opposite)
+
+        scale, factors = self._with_names_opened(scale, factors, may_cancel)
+        yield self._graph.product(factors.items(), scale)
+        if (reduced := self._in_lowest_terms(above, below)) is not None:
+            yield reduced
+
+    def _with_names_opened(
+        self, scale: Scalar, factors: Factors, is_wanted: Callable[[Term, Factors], bool]
+    ) -> Row:
+        """Replace the names that stand for products by their factors, the outermost first."""
+        while True:
+            names = (x for x in factors if _product_behind(x) and is_wanted(x, factors))
+            name = max(names, key=lambda x: as_line(x)[2].number, default=None)
+            if name is None or (behind := _product_behind(name)) is None:
+                return scale, factors
+            power, own = factors[name], self._graph.factors(behind[1])[1]
+            scale *= Fraction(behind[0]) ** power
+            factors = divided(factors, {name: power} | {x: -n * power for x, n in own.items()})
+
+    def _in_lowest_terms(self, above: Term, below: Term) -> Formula | None:
+        """Cancel a common factor that neither part shows, as powers of one symbol may hide."""
+        region = self._shortener.region([above, below])
+        polynomials = region.polynomials([above, below]) if region else None
+        if not (region and polynomials) or sum(map(len, polynomials)) > _MOST_MONOMIALS_TO_CANCEL:
+            return None
+        if all(max(splitting.degrees(x), default=0) <= 1 for x in polynomials):
+            return None
+        weights, search = self._shortener.weights(region.leaves), self._shortener.search
+        top, bottom = (
+            search.shortest(x, weights).build(region.leaves) for x in _cofactors(*polynomials)
+        )
+        return self._merged(self._graph.product([(top, 1), (bottom, -1)]))
+
+    def _over(self, rows: list[Row], divisor: Factors) -> Formula:
+        rows = [(scale, divided(factors, divisor)) for scale, factors in rows]
+        return gathered(self._graph, rows, self._shortener.shortened)
+
+    def _term_by_term(self, rows: list[Row], below: Term) -> Iterator[Formula]:
+        """Divide each addend on its own. So the hazard of a series is a sum of hazards."""
+        held = {factor for _, factors in rows for factor in factors}
+        scale, divisor = self._with_names_opened(
+            *self._graph.factors(below), lambda name, _: name not in held
+        )
+        if not held.isdisjoint(divisor):
+            yield self._graph.line(0, over(1, scale), self._over(rows, divisor))
+
+    def _as_relative(self, bottom: Formula) -> tuple[Factors, Formula] | None:
+        """Write a sum whose addends each lack a few factors as those factors times a short sum.
+
+        So a·y·z + x·b·z + x·y·c is x·y·z times a/x + b/y + c/z.
+        """
+        if bottom not in self._relative:
+            rows = self._shortener.rows(bottom)
+            divisor = in_most(rows) if rows else {}
+            self._relative[bottom] = (
+                (divisor, self._over(rows, divisor)) if rows and divisor else None
+            )
+        return self._relative[bottom]
+
+
+def _product_behind(factor: Term) -> tuple[Scalar, Term] | None:
+    """Return k and the product x, if a factor is a name for k·x, or one for 1 - k·x from 1."""
+    constant, slope, name = as_line(factor)
+    if name.kind is not Kind.NAME:
+        return None
+    own_constant, own_slope, core = as_line(name.parts[0][0])
+    is_product = core.kind is Kind.PRODUCT and constant + slope * own_constant == 0
+    return (slope * own_slope, core) if is_product else None
+
+
+def _cofactors(top: Monomials, bottom: Monomials) -> Iterator[Monomials]:
+    """Divide two polynomials by their greatest common divisor."""
+    ring = sympy.ring([f"x{place}" for place in range(len(next(iter(top))))], sympy.QQ)[0]
+    first, second = (
+        ring({m: sympy.QQ(c.numerator, c.denominator) for m, c in x.items()}) for x in (top, bottom)
+    )
+    for cofactor in first.cofactors(second)[1:]:
+        yield {m: over(int(c.numerator), int(c.denominator)) for m, c in cofactor.items()}
