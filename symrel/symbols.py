@@ -1,6 +1,7 @@
 """The symbols of a component, and the way back from a symbol to its component."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ _STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta", "mu", "theta", "k", "m"
 
 
 _CONDITIONAL = re.compile(r"\w+\|~?\w+(,~?\w+)*")
+_BARE = re.compile(r"[A-Za-z]?[0-9]*")
 _NOT = r"{\sim}"
 
 
@@ -84,6 +86,14 @@ def subscripted(stem: str, name: str) -> sympy.Symbol:
         return sympy.Symbol(f"{translate(stem)}_{{{name.replace('~', _NOT)}}}")
     # SymPy leaves a symbol with braces alone, so the stem must be LaTeX as well.
     return sympy.Symbol(f"{translate(stem)}_{{{escape(name)}}}")
+
+
+def of_several(stem: str, names: Sequence[str | None]) -> sympy.Symbol:
+    """Return the symbol with several names as its subscript. None stands for dots."""
+    if len(names) == 1 and names[0] is not None:
+        return subscripted(stem, names[0])
+    written = (r"\ldots" if x is None else x if _BARE.fullmatch(x) else escape(x) for x in names)
+    return sympy.Symbol(f"{translate(stem)}_{{{','.join(written)}}}")
 
 
 def _is_plain(name: str) -> bool:
