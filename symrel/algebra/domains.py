@@ -6,7 +6,7 @@ import decimal
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
@@ -32,7 +32,7 @@ from symrel.algebra.values import (
     as_sympy,
 )
 
-_FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
+FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
 _SHORT = decimal.Context(40, flags=[], traps=[])  # A float is read from it many times faster.
 
@@ -90,6 +90,10 @@ class Domain(ABC):
         """Return the context in which this domain's numbers must be combined."""
         return nullcontext()
 
+    def context(self) -> dict[Any, Any]:
+        """Return what a formula finds among its numbers, beside its inputs."""
+        return {}
+
 
 def over_zero(top: sympy.Expr) -> sympy.Expr:
     """Divide by zero."""
@@ -97,6 +101,17 @@ def over_zero(top: sympy.Expr) -> sympy.Expr:
     if top == 0:
         return sympy.nan
     return -sympy.oo if top.is_negative else sympy.oo
+
+
+def float_digits(values: Iterable[Value]) -> int | None:
+    """Return the digits of the longest float among some values, or None if all are exact."""
+    digits = []
+    for value in values:
+        if isinstance(value, sympy.Expr):
+            digits += [mpmath.libmp.prec_to_dps(f._prec) for f in value.atoms(sympy.Float)]
+        elif not isinstance(value, Fraction):
+            digits.append(15 if isinstance(value, float) else mpmath.mp.dps)
+    return max(digits, default=None)
 
 
 class Rationals(Domain):
@@ -115,17 +130,13 @@ class Rationals(Domain):
 class Polynomials(Domain):
     """Polynomials in the symbols of the data. Floats are computed exactly and rounded last."""
 
-    def __init__(self, values: Iterable[Value]) -> None:
+    def __init__(self, values: Sequence[Value]) -> None:
         """Make room for any formula that is linear in each of these values."""
         bounds: Counter[sympy.Expr] = Counter()
-        digits = []
         for value in values:
             if isinstance(value, sympy.Expr):
                 bounds.update(degrees(value))
-                digits += [mpmath.libmp.prec_to_dps(f._prec) for f in value.atoms(sympy.Float)]
-            elif not isinstance(value, Fraction):
-                digits.append(15 if isinstance(value, float) else mpmath.mp.dps)
-        self._translator = Translator(bounds, max(digits, default=None))
+        self._translator = Translator(bounds, float_digits(values))
 
     def lift(self, value: Value) -> Number:
         if isinstance(value, sympy.Expr):
@@ -139,7 +150,7 @@ class Polynomials(Domain):
     def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
         parts = (part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x]))
         terms = (term for part in parts if isinstance(part, Polynomial) for term in part.terms)
-        if sum(map(int.bit_count, terms)) > _FACTORS_PER_TERM * self._translator.ring.most_terms:
+        if sum(map(int.bit_count, terms)) > FACTORS_PER_TERM * self._translator.ring.most_terms:
             raise too_many_terms()
         return super().results(numbers)
 

@@ -5,7 +5,8 @@ multiply, must be linear in each input, and returns a ``Ratio`` where it wants t
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import mpmath
@@ -19,17 +20,35 @@ from symrel.algebra.domains import (
     Domain,
     Multiprecision,
     Polynomials,
+    Ratio,
     Rationals,
     Samples,
 )
-from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, common_shape
+from symrel.algebra.functions import as_operand, quotient
+from symrel.algebra.values import (
+    Complementary,
+    Number,
+    Result,
+    Value,
+    as_exact,
+    common_shape,
+    has_symbols,
+)
+from symrel.budgets import limits, terms_at_most
 from symrel.collector import without_collector
+from symrel.errors import TooLong
 
 Key = TypeVar("Key", bound=Hashable)
 Inputs = Mapping[Any, Value | Complementary]
 Computation = Callable[[dict[Any, Number]], Mapping[Key, Number]]
 
+T = TypeVar("T")
+
+FORMS = ("expanded", "factored", "named")
+SHORT_FORMS = FORMS[1:]
+
 _FLOATS_PER_BLOCK = 1 << 22
+_SYMBOLS_PER_TERM = 10
 
 
 def evaluate(
@@ -39,6 +58,7 @@ def evaluate(
     exact: bool = False,
     nodes: int | None = None,
     is_wide: bool = False,
+    form: str | None = None,
 ) -> dict[Key, Result]:
     """Compute a formula, with results of the kind that the inputs call for.
 
@@ -51,6 +71,8 @@ def evaluate(
         so that the formula may branch on its numbers.
     is_wide
         Whether it sweeps so many nodes a level that NumPy pays even for one sample.
+    form
+        How a result with symbols is written. See ``in_some_form`` for None.
     """
     values = _flattened(inputs)
     kinds = set(map(type, values))
@@ -64,7 +86,7 @@ def evaluate(
         if not (
             is_wide and nodes and in_floats and any(isinstance(value, float) for value in values)
         ):
-            return _scalar(formula, inputs, exact)
+            return _scalar(formula, inputs, exact, form)
         return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes or 1).items()}
 
     def flat(value: Value) -> Value:
@@ -76,7 +98,7 @@ def evaluate(
     else:
         results = {}
         for sample in range(count):
-            at_sample = _scalar(formula, _part(inputs, sample), exact)
+            at_sample = _scalar(formula, _part(inputs, sample), exact, form)
             _store(results, at_sample, sample, count, float if in_floats else object)
     return {key: array.reshape(shape) for key, array in results.items()}
 
@@ -96,16 +118,64 @@ def _needs_more_than_floats(value: Value) -> bool:
     return isinstance(value, sympy.Expr | mpmath.mpf)
 
 
-def _scalar(formula: Computation[Key], inputs: Inputs, exact: bool) -> dict[Key, Result]:
+def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
+    """Do a job in a form. With None, do it in the first of the choices that is not too long."""
+    for candidate in choices[:-1] if form is None else ():
+        with suppress(TooLong):
+            return job(candidate)
+    return job(form or choices[-1])
+
+
+def reshaped(results: Mapping[Key, Result], form: str | None) -> dict[Key, Result]:
+    """Bring results that were worked out by other means into a short form, if one is asked for."""
+    symbolic = {key: x for key, x in results.items() if has_symbols(x)}
+    if form not in SHORT_FORMS or not symbolic:
+        return dict(results)
+    return {**results, **evaluate(lambda x: {key: x[key] for key in symbolic}, symbolic, form=form)}
+
+
+def shares_of(parts: Mapping[Key, Result], whole: Result, form: str | None) -> dict[Key, Result]:
+    """Divide results by one whole. In a short form, the factors that they share cancel."""
+    if form not in SHORT_FORMS or not any(map(has_symbols, (whole, *parts.values()))):
+        return {key: quotient(part, whole) for key, part in parts.items()}
+    inputs = {("part", key): part for key, part in parts.items()} | {("whole", None): whole}
+    return evaluate(
+        lambda x: {key: Ratio(x["part", key], x["whole", None]) for key in parts},
+        {key: as_operand(result) for key, result in inputs.items()},
+        form=form,
+    )
+
+
+def _symbolic(formula: Computation[Key], inputs: Inputs, form: str | None) -> dict[Key, Result]:
+    values = [x.first if isinstance(x, Complementary) else x for x in inputs.values()]
+
+    def in_form(own: str) -> dict[Key, Result]:
+        if own == "expanded":
+            return _run(formula, inputs, Polynomials(values))
+        # Only a short form pays for importing its machinery.
+        from symrel.algebra.short.domain import ShortForms
+
+        return _run(formula, inputs, ShortForms(values, uses_names=own == "named"))
+
+    try:
+        return in_some_form(form, in_form)
+    except TooLong:
+        if form == "factored":  # With few distinct symbols, the expanded form may be the shortest.
+            with suppress(TooLong), terms_at_most(limits.terms // _SYMBOLS_PER_TERM):
+                return in_form("expanded")
+        raise
+
+
+def _scalar(
+    formula: Computation[Key], inputs: Inputs, exact: bool, form: str | None
+) -> dict[Key, Result]:
     if exact:
         inputs = _mapped(as_exact, inputs)
     values = _flattened(inputs)
     domain: Domain
     if any(isinstance(value, sympy.Expr) for value in values):
-        domain = Polynomials(
-            x.first if isinstance(x, Complementary) else x for x in inputs.values()
-        )
-    elif any(isinstance(value, mpmath.mpf) for value in values):
+        return _symbolic(formula, inputs, form)
+    if any(isinstance(value, mpmath.mpf) for value in values):
         domain = Multiprecision(values)
     elif any(isinstance(value, float) for value in values):
         domain = Decimals()
@@ -139,6 +209,7 @@ def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key,
             key: domain.lift_pair(value) if isinstance(value, Complementary) else domain.lift(value)
             for key, value in inputs.items()
         }
+        numbers.update(domain.context())
         return domain.results(formula(numbers))
 
 

@@ -184,8 +184,12 @@ def apply(formula: Callable[..., Number], values: Sequence[Value], exact: bool =
 
 def combine(formula: Callable[..., Number], *results: Result) -> Result:
     """Do as ``apply``, from results to a result. Nothing is expanded."""
-    values = [as_value(x, "a result") if isinstance(x, sympy.Rational) else x for x in results]
-    return as_result(apply(formula, values))
+    return as_result(apply(formula, list(map(as_operand, results))))
+
+
+def as_operand(result: Result) -> Value:
+    """Return a result as a value to compute with: an exact number as a fraction."""
+    return as_value(result, "a result") if isinstance(result, sympy.Rational) else result
 
 
 def sum_of(results: Sequence[Result]) -> Result:

@@ -363,6 +363,16 @@ def joined(values: Sequence[Result], definitions: Named) -> list[Result]:
     ]
 
 
+def sharing(values: Sequence[Result]) -> list[Result]:
+    """Return the same values, with one set of definitions for all that are a ``Where``."""
+    if not any(isinstance(value, Where) for value in values):
+        return list(values)
+    exprs, definitions = separated(values)
+    shared = Definitions(definitions)
+    pairs = zip(values, exprs, strict=True)
+    return [Where._sharing(x, shared) if isinstance(old, Where) else old for old, x in pairs]
+
+
 def combined(formula: Callable[..., sympy.Expr], *operands: sympy.Expr) -> sympy.Expr:
     """Apply a formula to expressions, and keep all their definitions outside the result."""
     exprs, definitions = separated(operands)
