@@ -13,6 +13,10 @@ Point = Mapping[str, Complementary]
 """For each component, q and p."""
 
 
+class Moved(dict[str, Complementary]):
+    """The point after a change. The named form marks what is computed there, as in Q'."""
+
+
 class Gradient(NamedTuple):
     """Q and h at a point, and ∂Q/∂q for each component."""
 
@@ -52,6 +56,13 @@ class Probability(NamedTuple):
             if part is not self.structure.top:
                 outcomes += sweep.chances(part.diagram, weights[-1])
         return weights
+
+    def outcomes(self, point: Point) -> list[Complementary]:
+        """Return the chances of each part."""
+        outcomes: list[Complementary] = []
+        for diagram, inputs in self.structure.parts:
+            outcomes += sweep.chances(diagram, looked_up(inputs, point, outcomes))
+        return outcomes
 
     def gradient(self, point: Point) -> Gradient:
         """Return Q, h and every Birnbaum importance."""

@@ -62,7 +62,12 @@ class Sets:
 
     def total(self, weight: Callable[[Any], Number]) -> Number:
         """Sum, over the sets, the product of the weights of their literals."""
-        return self._swept(weight)[self.top][1][self.families[self.top][0].root]
+        return self.totals(weight)[self.top]
+
+    def totals(self, weight: Callable[[Any], Number]) -> dict[Literal, Number]:
+        """Return the ``total`` of each module's family."""
+        swept = self._swept(weight)
+        return {key: swept[key][1][diagram.root] for key, (diagram, _) in self.families.items()}
 
     def _swept(self, weight: Callable[[Any], Number]) -> dict[Literal, tuple[Any, list[Number]]]:
         """Return each diagram's weights, and the values of its nodes."""

@@ -31,6 +31,21 @@ def modularize(root: Formula) -> tuple[Formula, set[Formula], list[Formula]]:
     return visits.root, visits.independent, list(visits.inside)
 
 
+def independent_gates(root: Formula) -> list[Formula]:
+    """Return the named gates whose variables occur nowhere else, inputs first."""
+    leaves: dict[str, Formula] = {}
+    originals: dict[Formula, Formula] = {}
+
+    def with_shared_variables(node: Formula, inputs: list[Formula]) -> Formula:
+        if node.kind == "variable":
+            return leaves.setdefault(node.detail, node)
+        originals[copy := node.with_inputs(inputs)] = node
+        return copy
+
+    visits = _Visits(fold(root, with_shared_variables))
+    return [originals[x] for x in visits.inside if x.kind == "named" and x in visits.closed]
+
+
 def shared(root: Formula) -> Formula:
     """Drop trivial gates, and make equal subformulas one node."""
     known: dict[Hashable, Formula] = {}
@@ -141,6 +156,7 @@ class _Visits:
         self.reach: dict[Formula, Span] = {}  # Every meeting with it or anything below it.
         self.monotone: set[Formula] = set()
         self.independent: set[Formula] = set()
+        self.closed: set[Formula] = set()  # Named gates that share nothing, monotone or not.
         last_met, reach = self._walk(), self.reach
         for node, inside in self.inside.items():
             first, last = inside
@@ -149,6 +165,8 @@ class _Visits:
                 first = earliest if earliest < first else first
                 last = latest if latest > last else last
             reach[node] = first, max(last, last_met[node])
+            if node.kind == "named" and (first, last) == inside:
+                self.closed.add(node)
             if node.kind not in _NOT_MONOTONE and self.monotone.issuperset(node.inputs):
                 self.monotone.add(node)
                 if (first, last) == inside:

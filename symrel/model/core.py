@@ -9,6 +9,7 @@ from symrel.budgets import limits
 from symrel.diagram import derived, polarity
 from symrel.diagram.build import as_formula, build
 from symrel.diagram.implicants import Primes
+from symrel.diagram.outline import Outline, outline_of
 from symrel.diagram.sets import Sets
 from symrel.diagram.structure import Structure
 from symrel.display.drawing.graphs import Network
@@ -67,6 +68,16 @@ class Core:
     def structure_if_built(self) -> Structure | None:
         """The decision diagrams, unless they have yet to be paid for."""
         return vars(self).get("structure")
+
+    @cached_property
+    def outline(self) -> Outline:
+        """The decision diagrams, split at the gates and modules that a formula should show."""
+        return outline_of(self.failure, self.structure)
+
+    @cached_property
+    def outline_sets(self) -> Sets:
+        """The minimal cut sets by the parts of the outline, for a formula with no negation."""
+        return Primes(self.outline.structure, True).sets()
 
     @cached_property
     def is_monotone(self) -> bool:
