@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import mpmath
 import numpy as np
 import sympy
+from numpy.typing import DTypeLike, NDArray
 
-from symrel.algebra.substitution import as_replacements, substituted
+from symrel.algebra import where
+from symrel.algebra.substitution import as_replacements
 from symrel.algebra.values import Result
 from symrel.display import plots
-from symrel.display.grid import Grid, Heading, Key, Shown, as_text
+from symrel.display.grid import Grid, Heading, Key, Shown, as_mathematics, as_text
 from symrel.display.notation import symbol_of
+from symrel.display.printers import Latex
 from symrel.display.ranges import Range
 from symrel.errors import ModelError, UnknownName
 from symrel.names import as_count, natural_order, shown, unknown
@@ -35,38 +38,69 @@ class _Shown(Shown):
     def _mapped(self: Self, function: Callable[[Result], Result]) -> Self:
         raise NotImplementedError
 
-    def _on_expressions(self: Self, function: Callable[[sympy.Expr], Result]) -> Self:
-        def applied(value: Result) -> Result:
-            if isinstance(value, np.ndarray) and value.dtype == object:
-                return np.frompyfunc(applied, 1, 1)(value)
-            if isinstance(value, Range):
-                return Range.of(map(applied, value), value.at_min, value.at_max)
-            if isinstance(value, tuple):
-                return tuple(map(applied, value))
-            return function(value) if isinstance(value, sympy.Expr) else value
+    def _on_all_expressions(
+        self: Self, function: Callable[[list[sympy.Expr]], Iterable[Result]]
+    ) -> Self:
+        """Apply a function to the list of all expressions, since they may share definitions."""
+        exprs: list[sympy.Expr] = []
+        self._mapped(lambda entry: _in_entry(entry, exprs.append))
+        results = iter(function(exprs))
+        return self._mapped(lambda entry: _in_entry(entry, lambda _: next(results)))
 
-        return self._mapped(applied)
+    def _on_parts(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
+        """Apply a function to each expression and, once, to each definition."""
+        return self._on_all_expressions(lambda exprs: where.mapped(exprs, function))
+
+    def _on_entries(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
+        return self._mapped(lambda entry: _in_entry(entry, function))
+
+    def _sharing(self: Self) -> Self:
+        """Return the same results with one set of definitions, if they have several."""
+        return self._on_all_expressions(where.sharing)
 
     def subs(self: Self, *replacements: Any) -> Self:
         """Substitute in every entry: ``subs(old, new)``, or a mapping, or a list of pairs.
 
-        A string is read as a numeral, such as ``"1/3"``, and never as an expression.
+        A symbol is found by its name, whatever its assumptions. A string on the right is read as
+        a numeral, such as ``"1/3"``, and never as an expression.
         """
         pairs = as_replacements(replacements)
-        return self._on_expressions(lambda expr: substituted(expr, pairs))
+        return self._on_all_expressions(lambda exprs: where.substituted_in_all(exprs, pairs))
 
     def evalf(self: Self, n: int = 15) -> Self:
         """Evaluate every exact entry to ``n`` digits."""
         digits = as_count(n, "the number of digits")
-        return self._on_expressions(lambda expr: expr.evalf(digits))
+        return self._on_all_expressions(lambda exprs: where.evaluated(exprs, digits))
 
-    def simplify(self: Self) -> Self:
-        """Apply ``sympy.simplify`` to every entry."""
-        return self._on_expressions(sympy.simplify)
+    def simplify(self: Self, **options: Any) -> Self:
+        """Apply ``sympy.simplify`` to every entry, and to the definitions of a named form."""
+        return self._on_parts(lambda expr: sympy.simplify(expr, **options))
+
+    _eval_simplify = simplify
 
     def factor(self: Self) -> Self:
-        """Apply ``sympy.factor`` to every entry."""
-        return self._on_expressions(lambda x: x if x.is_Number else sympy.factor(x))
+        """Apply ``sympy.factor`` to every entry, and to the definitions of a named form."""
+        return self._on_parts(lambda x: x if x.is_Number else sympy.factor(x))
+
+    def expand(self: Self, **hints: Any) -> Self:
+        """Multiply every entry out."""
+        return self._on_entries(lambda expr: expr.expand(**hints))
+
+    def doit(self: Self, **hints: Any) -> Self:
+        """Call ``doit`` of every entry, which writes a named form out."""
+        return self._on_entries(lambda expr: expr.doit(**hints))
+
+    def _sympy_(self: Self) -> Self:
+        """Keep SymPy from taking the table for a list of names, and from parsing those."""
+        return self
+
+    def _latex(self, _: object) -> str:
+        return as_mathematics(self._form(), Latex())
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        """Return the entries, with a row for each key. ``sympy.Matrix`` reads a table this way."""
+        rows = [[math.nan if x is None else x for x in row] for _, row in self._form().rows]
+        return np.array(rows if isinstance(self, Columns) else [row[0] for row in rows], dtype)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw numbers as bars, those of pairs as a heat map, and arrays as curves."""
@@ -213,6 +247,16 @@ class Columns(_Shown, Mapping[str, Table]):
     def to_pandas(self) -> Any:
         """Return a ``pandas.DataFrame``. Exact entries stay exact."""
         return _pandas().DataFrame({title: table.to_pandas() for title, table in self.items()})
+
+
+def _in_entry(entry: Result, function: Callable[[sympy.Expr], Result]) -> Result:
+    """Apply a function to each expression in an entry, which may be an array, a pair or a tuple."""
+    if isinstance(entry, np.ndarray) and entry.dtype == object:
+        return np.frompyfunc(lambda x: _in_entry(x, function), 1, 1)(entry)
+    if isinstance(entry, tuple):
+        parts = tuple(_in_entry(x, function) for x in entry)
+        return Range.of(parts, entry.at_min, entry.at_max) if isinstance(entry, Range) else parts
+    return function(entry) if isinstance(entry, sympy.Expr) else entry
 
 
 def _as_key(key: object) -> Key:

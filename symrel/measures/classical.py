@@ -168,4 +168,4 @@ def importance(system: System) -> Columns:
         return Columns(
             dict(tables), note="Fussell-Vesely importance is left out: it is too costly."
         )
-    return Columns(dict(tables))
+    return Columns(dict(tables))._sharing()

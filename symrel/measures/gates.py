@@ -74,7 +74,7 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     return Columns({
         title: Table({name: row[title] for name, row in rows.items()}, title, index="gate")
         for title in rows[system.gates[0]]
-    })  # fmt: skip
+    })._sharing()  # fmt: skip
 
 
 def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str, Table]:

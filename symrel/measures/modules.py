@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from symrel.algebra.evaluation import reshaped
 from symrel.algebra.functions import sum_of
 from symrel.algebra.values import Result
 from symrel.display.table import Columns, Table
@@ -38,7 +39,7 @@ def module_importance(system: System, members: Any, measure: str = "birnbaum") -
     if measure == "birnbaum":
         return _birnbaum(system, names)
     shares = barlow_proschan(system)
-    return sum_of([shares[name] for name in names])
+    return reshaped({(): sum_of([shares[name] for name in names])}, system.form)[()]
 
 
 def chain_rule(system: System, members: Any) -> Columns:
@@ -66,7 +67,8 @@ def chain_rule(system: System, members: Any) -> Columns:
         "within": birnbaum(module),
         "birnbaum": birnbaum(system),
     }
-    return Columns({title: Table({i: x[i] for i in names}, title) for title, x in columns.items()})
+    tables = {title: Table({i: x[i] for i in names}, title) for title, x in columns.items()}
+    return Columns(tables)._sharing()
 
 
 def _birnbaum(system: System, names: Group) -> Result:
