@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import sympy
 
+from symrel.algebra.evaluation import SHORT_FORMS
 from symrel.algebra.series import Expansion, Leading, Series, net_sum
 from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, as_value
+from symrel.algebra.where import Where, combined
 from symrel.diagram.probability import rise
 from symrel.display.grid import Equation, Grid, as_text, for_notebook
 from symrel.display.table import Table
@@ -27,6 +31,8 @@ from symrel.names import as_count
 
 Marker = Callable[[int, Number, Number], Number]
 """From a component's place, a probability and its change, to the number to sweep with."""
+
+_MOST_TERMS_TO_GROUP = 1_023
 
 
 def taylor(
@@ -100,7 +106,13 @@ class Taylor:
 
     @cached_property
     def total(self) -> Result:
-        """The sum of the terms: ΔG itself, unless ``order=`` cut the expansion short."""
+        """The sum of the terms: ΔG itself, unless ``order=`` cut the expansion short.
+
+        A short form groups it by the changes, while the terms are few enough to list. After that
+        it is G(x + Δx) - G(x), or the sum of its orders.
+        """
+        if self._is_grouped:
+            return _added(list(self.terms.values()))
         if not self._is_whole or self._is_apart:
             return self._run(self._scaled, lambda G: {"sum": total_of(G)})["sum"]
         changes, toward_G = self._changes, 1 if self._calculation.logic == "failure" else -1
@@ -114,15 +126,33 @@ class Taylor:
 
     def by_order(self) -> Table:
         """Return the sum of the terms of each order from 1 to T, without listing them."""
-        order = self.order
-        sums = self._run(
-            lambda _, x, dx: Series([x, dx], order),
-            lambda G: (
-                dict.fromkeys(range(1, order + 1), 0)
-                | dict(list(enumerate(Series.coefficients_of(G)))[1:])
-            ),
+        orders = range(1, self.order + 1)
+        if self._is_grouped:
+            terms = self.terms.items()
+            sums = {k: _added([x for group, x in terms if len(group) == k]) for k in orders}
+        else:
+            sums = self._run(
+                lambda _, x, dx: Series([x, dx], self.order),
+                lambda G: (
+                    dict.fromkeys(orders, 0) | dict(list(enumerate(Series.coefficients_of(G)))[1:])
+                ),
+            )
+        return Table(sums, "sum of terms", symbol=self._symbol, index="order")._sharing()
+
+    @property
+    def _is_grouped(self) -> bool:
+        """Whether sums are written term by term: in a short form, with a symbol for each change."""
+        changes = list(self._changes.extras.values())
+        are_symbols = all(isinstance(x, sympy.Symbol) for x in changes)
+        count = len({name for name, _ in self._changes.extras})
+        sums = accumulate(math.comb(count, order) for order in range(1, self._most + 1))
+        return (
+            self._calculation.form in SHORT_FORMS
+            and are_symbols
+            and len(set(changes)) == len(changes)
+            and all(terms <= _MOST_TERMS_TO_GROUP for terms in sums)
+            and not any(isinstance(q, np.ndarray) for q, _ in self._calculation.point.values())
         )
-        return Table(sums, "sum of terms", symbol=self._symbol, index="order")
 
     @cached_property
     def order(self) -> int:
@@ -202,6 +232,13 @@ class Taylor:
             return for_notebook(self._summary())
         except TooLarge:
             return None
+
+
+def _added(terms: list[sympy.Expr]) -> sympy.Expr:
+    """Add terms as they are. The sum of named terms is a ``Where``, also if it uses no name."""
+    total = combined(sympy.Add, *terms)
+    is_bare = any(isinstance(x, Where) for x in terms) and not isinstance(total, Where)
+    return Where(total) if is_bare else total
 
 
 def total_of(series: Number, first: int = 1) -> Number:

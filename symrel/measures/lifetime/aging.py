@@ -142,17 +142,24 @@ class Aging:
                 columns.setdefault(key, []).append(result)
         return {key: np.array(column).reshape(shape) for key, column in columns.items()}
 
+    def in_form(self, form: str) -> Aging:
+        """Return the same system with its formulas in another form."""
+        return Aging(self.model.in_form(form), self.laws)
+
     def with_densities(
         self, formula: Callable[[Number, dict[str, Number]], Mapping[Any, Number]]
     ) -> Results:
         """Compute ``formula(R, shares)``, where a component's share of the density is fᵢBᵢ."""
+        densities = self.each("density")
+        is_symbolic = any(isinstance(f, sympy.Expr) for f in densities.values())
 
         def computation(Q: Unreliability, point: Point, f: Mapping[str, Number]) -> Results:
             value, B = Q.gradient(point)
-            return {(): value.second, **formula(value.second, {i: f[i] * B[i] for i in point})}
+            wanted = formula(value.second, {i: f[i] * B[i] for i in point})
+            return dict(wanted) if is_symbolic else {(): value.second, **wanted}
 
-        results = Calculation(self.model).run(computation, self.each("density"))
-        R, time = results.pop(()), self.model._data.time
+        results = Calculation(self.model).run(computation, densities)
+        R, time = results.pop((), None), self.model._data.time
         # Far in the tail every float is 0, but their quotients are not.
         if isinstance(R, float) and R < _UNDERFLOW and time is not sympy.oo:
             redone = self.at(mpmath.mpf(float(time))).with_densities(formula)

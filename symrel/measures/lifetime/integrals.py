@@ -12,6 +12,8 @@ import sympy
 from symrel import symbols
 from symrel.algebra import closed_form
 from symrel.algebra.closed_form import Kind, NoClosedForm, Terms
+from symrel.algebra.evaluation import SHORT_FORMS, in_some_form
+from symrel.algebra.functions import as_operand
 from symrel.algebra.polynomial import Polynomial, Ring
 from symrel.algebra.substitution import rounded
 from symrel.algebra.values import (
@@ -22,7 +24,9 @@ from symrel.algebra.values import (
     as_sympy,
     has_symbols,
 )
+from symrel.algebra.where import Where
 from symrel.budgets import limits
+from symrel.diagram.probability import Point, Unreliability
 from symrel.errors import TooLarge
 from symrel.measures.lifetime.aging import Aging, Results, factors_of
 from symrel.measures.lifetime.numeric import by_quadrature
@@ -40,7 +44,7 @@ class Integrand(NamedTuple):
 
 
 def integrate(aging: Aging, integrand: Integrand, until: Value = sympy.oo) -> Results:
-    """Integrate from time 0."""
+    """Integrate from time 0. Only an integrand that is left as it is obeys the model's form."""
     return aging.by_sample(lambda one, end: _integrate(one, integrand, end), until)
 
 
@@ -56,10 +60,16 @@ def _integrate(aging: Aging, integrand: Integrand, until: Value) -> Results:
             return {key: x if digits is None else rounded(x, digits) for key, x in results.items()}
         except NoClosedForm:
             if is_symbolic:
-                return _unevaluated(aging.at(symbols.t), integrand, as_sympy(until))
+                return _unevaluated(aging, integrand, as_sympy(until))
         except TooLarge:
-            if is_symbolic:
+            if is_symbolic and aging.model.form == "expanded":
                 raise
+            if is_symbolic:  # A closed form has a term for each of the polynomial's.
+                return in_some_form(
+                    aging.model.form,
+                    lambda form: _unevaluated(aging.in_form(form), integrand, as_sympy(until)),
+                    SHORT_FORMS,
+                )
     return by_quadrature(aging, *integrand, until, in_mpmath)
 
 
@@ -147,13 +157,27 @@ def _weights(aging: Aging, integrand: Integrand) -> dict[Any, sympy.Expr]:
 
 
 def _unevaluated(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
-    factors = Calculation(aging.model).run(
-        lambda Q, point, _: factors_of(Q, point, integrand.formula is not None)
-    )
+    weights, is_by_component = _weights(aging, integrand), integrand.formula is not None
+
+    def integrands(form: str) -> Results:
+        calculation = Calculation(aging.at(symbols.t).model, form=form)
+        if form in SHORT_FORMS:
+            return calculation.run(weighted, {key: as_operand(x) for key, x in weights.items()})
+        factors = calculation.run(lambda Q, point, _: factors_of(Q, point, is_by_component))
+        return {key: weight * factors[key] for key, weight in weights.items()}
+
+    def weighted(Q: Unreliability, point: Point, extras: dict[Any, Number]) -> Results:
+        factors = factors_of(Q, point, is_by_component)
+        return {key: weight * factors[key] for key, weight in extras.items()}
+
     time = sympy.Symbol("u", positive=True) if until.has(symbols.t) else symbols.t
-    return {
-        key: sympy.Integral((weight * factors[key]).xreplace({symbols.t: time}), (time, 0, until))
-        if weight * factors[key] != 0
-        else sympy.S.Zero
-        for key, weight in _weights(aging, integrand).items()
-    }
+
+    def integral(function: sympy.Expr) -> sympy.Expr:
+        if isinstance(function, Where) and not function.definitions:
+            function = function.expr
+        if time is not symbols.t:
+            function = function.xreplace({symbols.t: time})
+        return sympy.S.Zero if function == 0 else sympy.Integral(function, (time, 0, until))
+
+    functions = in_some_form(aging.model.form, integrands)
+    return {key: integral(as_sympy(function)) for key, function in functions.items()}

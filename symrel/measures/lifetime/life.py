@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.domains import Ratio
+from symrel.algebra.evaluation import in_some_form, reshaped
 from symrel.algebra.series import net_sum
 from symrel.algebra.values import Result, as_result, has_symbols
 from symrel.measures.lifetime.aging import Aging, Model
@@ -58,6 +59,7 @@ def mttf(system: Model | KOutOfN) -> Result:
 
     Exponential and Erlang laws, or Weibull laws of one shape, give a closed form. Other laws
     give an unevaluated integral if symbols remain, and otherwise a float, right to nine digits.
+    So does a closed form that would pass ``limits.terms``, unless the form is "expanded".
 
     References
     ----------
@@ -74,8 +76,8 @@ def mttf(system: Model | KOutOfN) -> Result:
     if isinstance(system, System) and len(system.components) == 1 and not system.irrelevant:
         (law,) = aging.laws.values()
         if law._has("by_mean"):
-            return as_result(law._value("mean", aging.exact))
-    return integrate(aging, Integrand())[()]
+            return reshaped({(): as_result(law._value("mean", aging.exact))}, system.form)[()]
+    return reshaped(integrate(aging, Integrand()), system.form)[()]
 
 
 def moment(system: Model, order: int) -> Result:
@@ -92,7 +94,8 @@ def moment(system: Model, order: int) -> Result:
     >>> sr.moment(sr.series(1, 2).given(lifetime=sr.Exponential), 2)
     2/(lambda_1 + lambda_2)**2
     """
-    return integrate(Aging.of(system, "a moment"), Integrand(moment=as_count(order, "order")))[()]
+    results = integrate(Aging.of(system, "a moment"), Integrand(moment=as_count(order, "order")))
+    return reshaped(results, system.form)[()]
 
 
 def availability(system: Model, steady: bool = False) -> Any:
@@ -115,6 +118,10 @@ def availability(system: Model, steady: bool = False) -> Any:
     model = system if isinstance(system, SurvivalSignature) else as_system(system)
     if not steady:
         return model.reliability()
-    result = model.given(t=sympy.oo).reliability()
-    is_short = isinstance(result, sympy.Expr) and has_symbols(result) and len(result.args) <= 16
-    return sympy.factor(result) if is_short else result
+
+    def in_the_long_run(form: str) -> Result:
+        result = model.given(t=sympy.oo).reliability(form)
+        is_formula = form == "expanded" and isinstance(result, sympy.Expr) and has_symbols(result)
+        return sympy.factor(result) if is_formula and len(result.args) <= 16 else result
+
+    return in_some_form(model.form, in_the_long_run)

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from symrel.algebra.closed_form import NoClosedForm, raised
+from symrel.algebra.evaluation import reshaped
 from symrel.algebra.substitution import rounded
 from symrel.algebra.values import (
     Result,
@@ -52,7 +53,8 @@ def quantile(system: Model, fraction: Any) -> Result:
     check_probability(share, "the fraction")
     if np.any(share == 0) or np.any(share == 1):
         raise ModelError("the fraction must lie strictly between 0 and 1; B10 is 0.1")
-    return Aging.of(system, "a quantile").by_sample(lambda *x: {(): _quantile(*x)}, share)[()]
+    times = Aging.of(system, "a quantile").by_sample(lambda *x: {(): _quantile(*x)}, share)
+    return reshaped(times, system.form)[()]
 
 
 def _quantile(aging: Aging, share: Value) -> Result:

@@ -1,13 +1,18 @@
 """Sensitivities of the reliability and of the MTTF to the parameters of the lifetimes."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import sympy
 
 from symrel.algebra.closed_form import factored_sum
-from symrel.algebra.functions import combine, quotient, sum_of
-from symrel.algebra.values import Result, Value, as_result, has_symbols
+from symrel.algebra.domains import Ratio
+from symrel.algebra.evaluation import SHORT_FORMS, in_some_form, reshaped, shares_of
+from symrel.algebra.functions import as_operand, combine, sum_of
+from symrel.algebra.series import net_sum
+from symrel.algebra.values import Number, Result, Value, as_result, has_symbols
+from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.measures.lifetime.aging import Aging, Model
@@ -18,7 +23,11 @@ from symrel.model.calculation import Calculation
 from symrel.model.laws.base import Law
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import as_system
+from symrel.model.types import Group
 from symrel.names import check_choice, listing, unknown
+
+Slopes = Mapping[str, Result]
+Groups = Mapping[str, Group]
 
 _SUBJECTS = {"reliability": "R", "unreliability": "Q", "mttf": "MTTF"}
 PARAMETERS = {
@@ -69,9 +78,7 @@ def sensitivity(
     if isinstance(wrt, sympy.Symbol):
         if types is not None:
             raise ModelError("types= goes with a named parameter; a symbol gives one expression")
-        symbol = _in_data(model, wrt, of)
-        slope = _diff(mttf(model), symbol) if of == "mttf" else _by_symbol(model, symbol, of)
-        return quotient(_times(symbol, slope), _whole(model, of)) if elasticity else slope
+        return _by_symbol(model, _in_data(model, wrt, of), of, elasticity)
     check_choice(wrt, PARAMETERS, "wrt")
     data, formula = model._data, f"by_{wrt}"
     laws = {
@@ -81,32 +88,69 @@ def sensitivity(
     }
     if not laws:
         raise ModelError(f"none of {listing(model.components)} has a lifetime law with a {wrt}")
+    is_by_type = types is not None or isinstance(model, SurvivalSignature)
+    groups = _having(members_by_type(model, types), laws, wrt) if is_by_type else None
+    values = {i: law._value(wrt, data.exact) for i, law in laws.items()} if elasticity else None
     if of == "mttf":
         slopes = integrate(Aging.of(model, "the MTTF"), Integrand(formula, tuple(laws)))
+        slopes = _finished(model, of, slopes, values, groups)
     else:
-        B = _by_reliabilities(model, of)
         own = {law: law._at(formula, data.time, data.exact) for law in set(laws.values())}
-        slopes = {i: _times(B[i], own[law]) for i, law in laws.items()}
-    if elasticity:
-        slopes = {i: _times(laws[i]._value(wrt, data.exact), x) for i, x in slopes.items()}
-    is_by_type = types is not None or isinstance(model, SurvivalSignature)
-    if is_by_type:
-        slopes = _by_type(slopes, members_by_type(model, types), wrt)
+        slopes = _by_chain_rule(model, of, {i: own[x] for i, x in laws.items()}, values, groups)
     top, bottom = _SUBJECTS[of], PARAMETERS[wrt]
     title, latex = f"d{top}/d{wrt}", r"\mathrm{MTTF}" if of == "mttf" else top
     if elasticity:
-        whole = _whole(model, of)
-        slopes = {key: quotient(slope, whole) for key, slope in slopes.items()}
         title, latex, bottom = f"dln{top}/dln{wrt}", rf"\ln {latex}", rf"\ln {bottom}"
     symbol = rf"\partial {latex} / \partial {bottom}"
     return Table(slopes, title, symbol=symbol, index="type" if is_by_type else "component")
 
 
-def _by_reliabilities(model: Model, of: str) -> dict[str, Result]:
+def _by_chain_rule(
+    model: Model, of: str, own: Slopes, values: Slopes | None, groups: Groups | None
+) -> dict[str, Result]:
+    """Multiply each Birnbaum importance by the derivative of the component's ``own`` reliability.
+
+    With the parameter's ``values``, the results are elasticities. ``groups`` are added up.
+    """
     sign = 1 if of == "reliability" else -1
-    return Calculation(model).run(
-        lambda Q, point, _: {i: sign * B for i, B in Q.gradient(point).slopes.items()}
-    )
+    extras = {("own", i): x for i, x in own.items()}
+    extras |= {("value", i): x for i, x in (values or {}).items()}
+
+    def short(Q: Unreliability, point: Point, given: Mapping[Any, Number]) -> dict[str, Number]:
+        whole, B = Q.gradient(point)
+        terms = {i: sign * given.get(("value", i), 1) * given["own", i] * B[i] for i in own}
+        if groups is not None:
+            terms = {label: net_sum(terms[i] for i in names) for label, names in groups.items()}
+        if values is None:
+            return terms
+        return {key: Ratio(term, whole[of == "reliability"]) for key, term in terms.items()}
+
+    def in_form(form: str) -> dict[str, Result]:
+        calculation = Calculation(model, form=form)
+        inputs = [*extras.values(), *(q for q, _ in calculation.point.values())]
+        if form in SHORT_FORMS and any(has_symbols(x) or isinstance(x, sympy.Expr) for x in inputs):
+            return calculation.run(short, {key: as_operand(x) for key, x in extras.items()})
+        B = calculation.run(
+            lambda Q, point, _: {i: sign * B for i, B in Q.gradient(point).slopes.items()}
+        )
+        slopes = {i: _times(B[i], slope) for i, slope in own.items()}
+        return _finished(model.in_form(form), of, slopes, values, groups)
+
+    return in_some_form(model.form, in_form)
+
+
+def _finished(
+    model: Model, of: str, slopes: Slopes, values: Slopes | None, groups: Groups | None
+) -> dict[str, Result]:
+    """Add up the groups, and turn derivatives into elasticities if there are ``values``."""
+    if values is not None:
+        slopes = {i: _times(values[i], slope) for i, slope in slopes.items()}
+    if groups is not None:
+        sums = {label: sum_of([slopes[i] for i in names]) for label, names in groups.items()}
+        slopes = {label: _common_factors_out(total) for label, total in sums.items()}
+    if values is None:
+        return reshaped(slopes, model.form)
+    return shares_of(slopes, _whole(model, of), model.form)
 
 
 def _whole(model: Model, of: str) -> Result:
@@ -121,15 +165,13 @@ def _times(first: Result, second: Value) -> Result:
     return combine(lambda _, x, y: x * y, first, second)
 
 
-def _by_type(slopes: dict[str, Result], members: dict[str, Any], wrt: str) -> dict[str, Result]:
-    sums = {}
+def _having(members: Groups, laws: Mapping[str, Law], wrt: str) -> Groups:
+    """Return the types whose members have the parameter."""
     for label, names in members.items():
-        lacking = [name for name in names if name not in slopes]
-        if not lacking:
-            sums[label] = _common_factors_out(sum_of([slopes[name] for name in names]))
-        elif len(lacking) < len(names):
+        lacking = [name for name in names if name not in laws]
+        if 0 < len(lacking) < len(names):
             raise ModelError(f"{lacking[0]!r} has no {wrt}, unlike others of the type {label!r}")
-    return sums
+    return {label: names for label, names in members.items() if names[0] in laws}
 
 
 def _common_factors_out(total: Result) -> Result:
@@ -151,8 +193,10 @@ def _diff(value: Value, symbol: sympy.Symbol) -> Result:
     return combine(lambda _, x: x.diff(symbol), value) if has_symbols(value) else as_result(0)
 
 
-def _by_symbol(model: Model, symbol: sympy.Symbol, of: str) -> Result:
-    B, point = _by_reliabilities(model, of), Calculation(model).point
-    return _common_factors_out(
-        sum_of([_times(B[i], _diff(p, symbol)) for i, (_, p) in point.items()])
-    )
+def _by_symbol(model: Model, symbol: sympy.Symbol, of: str, elasticity: bool) -> Result:
+    if of == "mttf":
+        slopes = {"": _diff(mttf(model), symbol)}
+        return _finished(model, of, slopes, {"": symbol} if elasticity else None, None)[""]
+    own = {i: _diff(p, symbol) for i, (_, p) in Calculation(model).point.items()}
+    values = dict.fromkeys(own, symbol) if elasticity else None
+    return _by_chain_rule(model, of, own, values, {"": tuple(own)})[""]

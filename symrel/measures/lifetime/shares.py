@@ -6,7 +6,8 @@ import numpy as np
 import sympy
 
 from symrel.algebra.domains import Ratio
-from symrel.algebra.functions import quotient, sum_of
+from symrel.algebra.evaluation import reshaped, shares_of
+from symrel.algebra.functions import sum_of
 from symrel.algebra.series import net_sum
 from symrel.algebra.values import Result, has_symbols
 from symrel.display.table import Table
@@ -51,7 +52,7 @@ def barlow_proschan(system: Model, until: Any = sympy.oo, at: Any = None) -> Tab
         total = 1 if end is sympy.oo and _surely_fails(aging) else _failed_by(aging, end, total)
     else:
         _check_no_jumps(aging, end, total)
-    return _table(system, {i: quotient(x, total) for i, x in shares.items()}, "barlow_proschan")
+    return _table(system, shares_of(shares, total, system.form), "barlow_proschan")
 
 
 def _surely_fails(aging: Aging) -> bool:
@@ -101,9 +102,9 @@ def natvig(system: Model, normalized: bool = True) -> Table:
     aging = Aging.of(system, "Natvig importance")
     gains = integrate(aging, Integrand("repair_gain", system.components))
     if not normalized:
-        return _table(system, gains, "natvig_gain")
+        return _table(system, reshaped(gains, system.form), "natvig_gain")
     total = sum_of(list(gains.values()))
-    return _table(system, {i: quotient(gain, total) for i, gain in gains.items()}, "natvig")
+    return _table(system, shares_of(gains, total, system.form), "natvig")
 
 
 def _table(system: Model, entries: dict[str, Result], title: str) -> Table:
