@@ -75,3 +75,8 @@ def plant():
         "core damage": "'no cooling' | 'no trip' | leak & isolation",
     }
     return sr.fails_when("'core damage'", gates)
+
+
+def pairs(count):
+    """Parallel pairs in series: the system fails when both halves of any pair do."""
+    return sr.fails_when(" | ".join(f"a{i} & b{i}" for i in range(1, count + 1)))
