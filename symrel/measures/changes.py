@@ -10,7 +10,7 @@ from symrel import symbols
 from symrel.algebra.evaluation import evaluate
 from symrel.algebra.series import Series, net
 from symrel.algebra.values import Complementary, Number, Value, as_value, first_outside, has_symbols
-from symrel.diagram.probability import Point
+from symrel.diagram.probability import Moved, Point
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.model.calculation import Calculation
@@ -118,12 +118,13 @@ class Changes:
 
 def moved(point: Point, deltas: Deltas, but: Collection[str] = ()) -> Point:
     """Return the point after the changes, or after all but some."""
-    return {
+    after = {
         name: Complementary(net(q, deltas[name]), net(p, -deltas[name]))
         if name in deltas and name not in but
         else Complementary(q, p)
         for name, (q, p) in point.items()
     }
+    return after if but else Moved(after)
 
 
 def moving(point: Point, deltas: Deltas, order: int, but: Collection[str] = ()) -> Point:

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from symrel import symbols
+from symrel.algebra.evaluation import SHORT_FORMS, reshaped
 from symrel.algebra.functions import combine, sum_of
 from symrel.algebra.values import Value, as_exact, as_value, check_probability, has_symbols
 from symrel.display.printers import Text
@@ -57,7 +58,7 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
     place = {name: n for n, name in enumerate(dict.fromkeys([*first, *names]))}
     variables: dict[str, tuple[str, Conditions]] = {}
     terms = []
-    for term in sympy.Add.make_args(system.symbolic()._form().value):
+    for term in sympy.Add.make_args(system.symbolic().in_form("expanded")._form().value):
         coefficient, product = term.as_coeff_Mul()
         literals = filter(None, map(symbols.as_literal, sympy.Mul.make_args(product)))
         before: Conditions = ()
@@ -68,7 +69,9 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
             coefficient *= symbols.subscripted(stem, label)
             before += ((name, stem == "q"),)
         terms.append(coefficient)
-    return ConditionalForm(sympy.Add(*terms), system, variables)
+    # G must stay a plain expression in its variables, so the named form factors it too.
+    G = reshaped({"G": sympy.Add(*terms)}, "factored" if system.form in SHORT_FORMS else None)["G"]
+    return ConditionalForm(G, system, variables).in_form(system.form)
 
 
 def _label(name: str, conditions: Conditions, logic: str) -> str:

@@ -81,7 +81,8 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
         for label, (first, *rest) in members.items()
         if first in known and all(same_datum(known[first], known.get(name)) for name in rest)
     }
-    return SurvivalSignature(table, sizes)._with(replace(system._data, known=shared))
+    data = replace(system._data, known=shared)
+    return SurvivalSignature(table, sizes)._with(data).in_form(system.form)
 
 
 def type_importance(system: System | SurvivalSignature, types: Any = None) -> Table:

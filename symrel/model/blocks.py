@@ -112,4 +112,5 @@ def _block(
         raise ModelError(
             "apply .with_common_cause() to the whole system if parts share its members"
         )
-    return System(core, logic, data)
+    forms = {system.form for system in systems} - {None}
+    return System(core, logic, data, form=forms.pop() if len(forms) == 1 else None)

@@ -11,12 +11,14 @@ import numpy as np
 
 from symrel.algebra.circuit import Wire
 from symrel.algebra.evaluation import evaluate
+from symrel.algebra.short.record import Record
 from symrel.algebra.values import Complementary, Number, Result, Value, has_symbols
 from symrel.diagram.probability import Probability, Unreliability
 from symrel.diagram.truncation import probability_range
 from symrel.errors import ModelError, TooLarge
 from symrel.model.core import Core
 from symrel.model.data import Data
+from symrel.model.outlined import offer_component_names, outlined
 
 Key = TypeVar("Key", bound=Hashable)
 Formula = Callable[
@@ -26,6 +28,7 @@ Formula = Callable[
 
 
 _NODES_FOR_QUICK_BOUNDS = 400
+_OUTLINED = ("function", "outlined")  # Its key among the numbers of a short form.
 
 
 class Function(Protocol):
@@ -59,6 +62,8 @@ class Model(Protocol):
     @property
     def logic(self) -> str: ...
     @property
+    def form(self) -> str | None: ...
+    @property
     def _data(self) -> Data: ...
     @property
     def _is_rare(self) -> bool: ...
@@ -71,9 +76,11 @@ class Model(Protocol):
 class Calculation:
     """A model at its data. What has no data is a symbol, in the notation of the logic."""
 
-    def __init__(self, model: Model, logic: str | None = None) -> None:
+    def __init__(self, model: Model, logic: str | None = None, form: str | None = None) -> None:
+        """``logic`` and ``form`` take the place of the model's own."""
         self.model = model
         self.logic = logic or model.logic
+        self.form = form or model.form
         self.exact = model._data.exact
         self.point = model._data.point(model.components, self.logic)
         self.constants: Mapping[Any, Value] = {}
@@ -119,7 +126,20 @@ class Calculation:
         model = self.model
         if model._function is not None:
             return model._function.bound(numbers)
+        if _OUTLINED in numbers:
+            function: Unreliability = numbers[_OUTLINED]
+            return function
         return model._core.prime_sets if model._is_rare else Probability(model._core.structure)
+
+    def _outline(self, numbers: dict[Any, Number]) -> None:
+        """Prepare a short form: offer it names, and choose the function Q that it sweeps."""
+        model, record = self.model, numbers[Record]
+        point = {name: numbers[name] for name in self.point}
+        offer_component_names(record, point, model._data)
+        if model._function is None:
+            numbers[_OUTLINED] = outlined(
+                model._core, record, point, self.logic, model._data, model._is_rare
+            )
 
     def run(
         self, formula: Formula[Key], extras: Mapping[Any, Value] | None = None, **options: Any
@@ -161,6 +181,8 @@ class Calculation:
             inputs |= {("again", name, n): self.point[name] for n in range(1, degree)}
 
         def computation(numbers: dict[Any, Number]) -> Mapping[Key, Number]:
+            if Record in numbers:
+                self._outline(numbers)
             return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
         size = self.prepare() + nodes
@@ -169,6 +191,7 @@ class Calculation:
             computation,
             inputs,
             exact=self.exact,
+            form=self.form,
             nodes=None if branches else size,
             is_wide=is_diagram
             and not differentiates

@@ -14,6 +14,7 @@ from symrel.errors import ModelError
 from symrel.model.calculation import Calculation
 from symrel.model.data import Data, per_component
 from symrel.model.expression import Expression
+from symrel.model.polynomials import checked_form
 from symrel.model.system import System
 from symrel.names import shown
 
@@ -42,6 +43,7 @@ class Multilinear:
         self._expr = expr
         self._function = Expression(expr)
         self._data = Data()
+        self._chosen_form: str | None = None
 
     @property
     def expr(self) -> sympy.Expr:
@@ -57,6 +59,17 @@ class Multilinear:
     def logic(self) -> str:
         """The notation: "success" if every symbol is a p, and otherwise "failure"."""
         return "success" if self._function.is_success else "failure"
+
+    @property
+    def form(self) -> str | None:
+        """How the formulas that come from it are written."""
+        return self._chosen_form
+
+    def in_form(self: Self, form: str | None) -> Self:
+        """Return a copy whose every formula comes in one form, as for ``System.in_form``."""
+        written = copy.copy(self)
+        written._chosen_form = checked_form(form)
+        return written
 
     @property
     def _core(self) -> NoReturn:

@@ -1,36 +1,43 @@
 """Reliability and unreliability, in each form."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import sympy
 
 from symrel import symbols
+from symrel.algebra.evaluation import FORMS
 from symrel.algebra.functions import apply
 from symrel.algebra.values import Complementary, Number, Result, Value, as_result
-from symrel.diagram.regrouping import regrouped
+from symrel.budgets import limits
 from symrel.diagram.sets import Literal, Sets
-from symrel.model import forms
+from symrel.errors import TooLarge
 from symrel.model.calculation import Calculation, Model
-from symrel.model.core import Core
 from symrel.model.expression import Expression
 from symrel.names import check_choice
 
 Literals = Mapping[Literal, Number]
 """A weight for each component's q, keyed (name, True), and for its p, keyed (name, False)."""
 
-FORMS = ("expanded", "factored", "disjoint")
+FORMS_OF_A_POLYNOMIAL = (*FORMS, "disjoint")
 
 
-def probability(model: Model, logic: str, form: str, separate: bool) -> Result:
+def checked_form(form: object, choices: Sequence[str] = FORMS) -> str | None:
+    """Return the name of a form, or None, and refuse anything else."""
+    if form is not None:
+        check_choice(form, choices, "form")
+    return None if form is None else str(form)
+
+
+def probability(model: Model, logic: str, form: str | None, separate: bool) -> Result:
     """Return Q in q for failure logic, and h in p for success logic."""
-    check_choice(form, FORMS, "form")
-    calculation = Calculation(model, logic)
+    is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
+    calculation = Calculation(model, logic, None if is_disjoint else form)
     has_unknowns = any(name not in model._data.known for name in model.components)
     is_apart = separate and has_unknowns and not model._core.is_monotone
-    if form != "expanded" and any(_is_symbolic(q) for q, _ in calculation.point.values()):
-        return _unexpanded(calculation, form, is_apart)
+    if is_disjoint and any(_is_symbolic(q) for q, _ in calculation.point.values()):
+        return _disjoint(calculation, is_apart)
     if is_apart:
         polynomial = apart(calculation)
         return run_apart(calculation, lambda weights, _: {"G": polynomial(weights)})["G"]
@@ -97,33 +104,31 @@ def _is_symbolic(value: Value) -> bool:
     return isinstance(value, sympy.Expr)
 
 
-def _unexpanded(calculation: Calculation, form: str, is_apart: bool) -> Result:
-    model = calculation.model
+def _disjoint(calculation: Calculation, is_apart: bool) -> Result:
+    """Write a sum of products that exclude each other. A rare-event sum has its own products."""
+    model, is_failure = calculation.model, calculation.logic == "failure"
     given: dict[Literal, Value] = {}
     for name, pair in calculation.point.items():
         has_own_symbols = is_apart and name not in model._data.known
         given |= _literals(name, _own_symbols(calculation, name) if has_own_symbols else pair)
 
     def written(_: object, *values: sympy.Expr) -> sympy.Expr:
-        weights = dict(zip(given, values, strict=True))
+        core, weights = model._core, dict(zip(given, values, strict=True))
         if model._is_rare:
-            total = _rare_sum(model._core, weights, form)
-            return total if calculation.logic == "failure" else 1 - total
-        core = model._core
-        if calculation.logic == "success":
+            total = _sum_of_products(core.prime_sets, weights)
+            return total if is_failure else 1 - total
+        if not is_failure:
             core, weights = core.dual, _swapped(weights)
-        if form == "disjoint":
-            return forms.sum_of_products(Sets.disjoint_products(core.structure), weights)
-        if is_apart:
-            return forms.factored_apart(core.primes, weights)
-        return forms.factored(
-            regrouped(core.structure) if core.is_monotone else core.structure, weights
-        )
+        return _sum_of_products(Sets.disjoint_products(core.structure), weights)
 
     return as_result(apply(written, list(given.values()), calculation.exact))
 
 
-def _rare_sum(core: Core, weights: forms.Weights, form: str) -> sympy.Expr:
-    if form == "disjoint":
-        return forms.sum_of_products(core.prime_sets, weights)
-    return forms.factored_sum(core.prime_sets, weights)
+def _sum_of_products(sets: Sets, weights: Literals) -> sympy.Expr:
+    if sets.count() > limits.terms:
+        raise TooLarge(
+            f"there are more than limits.terms = {limits.terms:,} products; use form='factored', "
+            "or give numbers with .given(q=...)"
+        )
+    products = (x for order in sets.orders() for x in sets.of_order(order))
+    return sympy.Add(*(sympy.Mul(*(weights[x] for x in product)) for product in products))

@@ -33,7 +33,8 @@ from symrel.display.printers import Latex
 from symrel.errors import ModelError, UnknownName
 from symrel.model.calculation import Calculation
 from symrel.model.data import Data
-from symrel.names import as_count, by_name, check_choice, shown
+from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
+from symrel.names import as_count, by_name, shown
 
 Counts = tuple[int, ...]
 
@@ -84,6 +85,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         self._table |= given
         self._function = _Polynomial(self._sizes, self._table)
         self._data = Data()
+        self._chosen_form: str | None = None
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -100,6 +102,17 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         """Whether Φ never falls as more components work."""
         table = np.array(list(self._table.values())).reshape([n + 1 for n in self._sizes.values()])
         return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
+
+    @property
+    def form(self) -> str | None:
+        """How the formulas that come from it are written."""
+        return self._chosen_form
+
+    def in_form(self, form: str | None) -> SurvivalSignature:
+        """Return a copy whose every formula comes in one form, as for ``System.in_form``."""
+        written = copy.copy(self)
+        written._chosen_form = checked_form(form)
+        return written
 
     @property
     def _core(self) -> NoReturn:
@@ -124,22 +137,23 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         valued._data = data
         return valued
 
-    def reliability(self, form: str = "expanded") -> Result:
+    def reliability(self, form: str | None = None) -> Result:
         r"""Return :math:`\sum_l \Phi(l) \prod_k \binom{n_k}{l_k} p_k^{l_k} (1 - p_k)^{n_k - l_k}`.
 
-        ``form="disjoint"`` keeps the sum as it is written here.
+        ``form`` is as for ``System.reliability``; "disjoint" keeps the sum as it is written here.
         """
         return self._probability("success", form)
 
-    def unreliability(self, form: str = "expanded") -> Result:
+    def unreliability(self, form: str | None = None) -> Result:
         """Return the probability that the system is failed, in q. See ``reliability``."""
         return self._probability("failure", form)
 
-    def _probability(self, logic: str, form: str) -> Result:
-        check_choice(form, ("expanded", "disjoint"), "form")
-        calculation, side = Calculation(self, logic), logic == "success"
+    def _probability(self, logic: str, form: str | None) -> Result:
+        is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
+        calculation = Calculation(self, logic, None if is_disjoint else form)
+        side = logic == "success"
         values = [value for pair in calculation.point.values() for value in pair]
-        if form == "expanded" or not any(map(has_symbols, values)):
+        if not is_disjoint or not any(map(has_symbols, values)):
             return calculation.run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
 
         def written(_: object, *chances: sympy.Expr) -> sympy.Expr:

@@ -12,8 +12,8 @@ from symrel.display.grid import Equation, for_notebook
 from symrel.errors import ModelError
 from symrel.model.data import Data
 from symrel.model.laws.parametric import Exponential
-from symrel.model.polynomials import FORMS
-from symrel.names import as_count, check_choice
+from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
+from symrel.names import as_count
 
 _EACH = "each"
 
@@ -30,6 +30,7 @@ class KOutOfN:
     k: sympy.Expr
     n: sympy.Expr
     _data: Data = field(default_factory=Data)
+    form: str | None = None
 
     @classmethod
     def _of(cls, k: Any, n: Any) -> KOutOfN:
@@ -49,6 +50,10 @@ class KOutOfN:
             lifetime = Exponential(rate=sympy.Symbol("lambda"))
         given = {"p": p, "q": q, "lifetime": lifetime}
         return replace(self, _data=self._data.updated([_EACH], given, t, None))
+
+    def in_form(self, form: str | None) -> KOutOfN:
+        """Return a copy with a form. Its formulas are the textbook's, which are short in each."""
+        return replace(self, form=checked_form(form))
 
     def _chances(self, logic: str = "success") -> Complementary:
         if not self._data.known:
@@ -71,14 +76,14 @@ class KOutOfN:
         i = self._index(q)
         return sympy.Sum(sympy.binomial(self.n, i) * p**i * q ** (self.n - i), (i, first, last))
 
-    def reliability(self, form: str = "expanded", separate: bool = True) -> sympy.Expr:
+    def reliability(self, form: str | None = None, separate: bool = True) -> sympy.Expr:
         r"""Return :math:`\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n - i}`, whatever the form."""
-        check_choice(form, FORMS, "form")
+        checked_form(form, FORMS_OF_A_POLYNOMIAL)
         return self._binomial_sum("success", self.k, self.n)
 
-    def unreliability(self, form: str = "expanded", separate: bool = True) -> sympy.Expr:
+    def unreliability(self, form: str | None = None, separate: bool = True) -> sympy.Expr:
         r"""Return :math:`\sum_{i=0}^{k-1} \binom{n}{i} (1 - q)^i q^{n - i}`, whatever the form."""
-        check_choice(form, FORMS, "form")
+        checked_form(form, FORMS_OF_A_POLYNOMIAL)
         return self._binomial_sum("failure", sympy.S.Zero, self.k - 1)
 
     def _joint(self, order: int) -> sympy.Expr:

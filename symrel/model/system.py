@@ -16,7 +16,7 @@ from symrel.model.data import Data
 from symrel.model.events import Event, failure_formula
 from symrel.model.family import Family
 from symrel.model.pictures import sketch_of
-from symrel.model.polynomials import probability
+from symrel.model.polynomials import checked_form, probability
 from symrel.model.types import as_group
 from symrel.names import check_choice, listing, natural_key, natural_order, shown
 
@@ -38,12 +38,16 @@ class System:
     logic
         "success" or "failure". It decides only the notation: whether measures are written in
         p or in q, and whether the G of a Taylor expansion is h or Q.
+    form
+        "expanded", "factored", "named" or None. It decides only how a formula is written; see
+        ``in_form``.
     """
 
     _core: Core
     logic: str
     _data: Data = field(default_factory=Data)
     _is_rare: bool = False
+    form: str | None = None
     _function: ClassVar[None] = None
 
     @property
@@ -92,6 +96,32 @@ class System:
         """Return the same system in the notation of "success" or of "failure"."""
         check_choice(logic, LOGICS, "logic")
         return replace(self, logic=logic)
+
+    def in_form(self, form: str | None) -> System:
+        """Return a copy whose every formula comes in one form. Its own copies keep the form.
+
+        Parameters
+        ----------
+        form
+            "expanded" multiplies out. "factored" gives one plain expression, nested along the
+            modules as a textbook would write it. "named" gives a ``Where``: a short expression
+            with the definitions of its names, whose length grows as the decision diagram does.
+            None, the default, takes the first of these that stays within ``limits.terms``.
+
+        Returns
+        -------
+        System
+            The same system, with the same data.
+
+        Examples
+        --------
+        >>> plant = sr.fails_when("a1 & b1 | a2 & b2 | a3 & b3")
+        >>> sr.birnbaum(plant.in_form("factored"))["a1"]
+        q_b1*(-q_a2*q_b2 + 1)*(-q_a3*q_b3 + 1)
+        >>> sr.birnbaum(plant.in_form("named"))["a1"].expr
+        q_b1*(1 - Q_{a2,b2})*(1 - Q_{a3,b3})
+        """
+        return replace(self, form=checked_form(form))
 
     def rare_event(self) -> System:
         """Return the same model with Q taken as the sum over the prime implicants of failure.
@@ -159,14 +189,14 @@ class System:
         """
         return Event(self, failure_formula(self, formula))
 
-    def reliability(self, form: str = "expanded", separate: bool = True) -> Result:
+    def reliability(self, form: str | None = None, separate: bool = True) -> Result:
         """Return h, the probability that the system works, in p.
 
         Parameters
         ----------
         form
-            "expanded"; "factored", with a product for each series or parallel module; or
-            "disjoint", a sum of products that exclude each other.
+            One of the forms of ``in_form``, in place of the system's own; or "disjoint", a sum
+            of products that exclude each other.
         separate
             Whether a non-coherent system keeps p and q apart. Its polynomial is then the
             inclusion-exclusion sum over all prime implicants, with x·x = x and p·q = 0.
@@ -178,7 +208,7 @@ class System:
         """
         return probability(self, "success", form, separate)
 
-    def unreliability(self, form: str = "expanded", separate: bool = True) -> Result:
+    def unreliability(self, form: str | None = None, separate: bool = True) -> Result:
         """Return Q, the probability that the system is failed, in q. See ``reliability``.
 
         Examples
@@ -281,6 +311,7 @@ class System:
         facts = [f"System of {listing(self.components) or 'no components'}", f"{self.logic} logic"]
         facts += [f"data for {len(self._data.known)}"] * bool(self._data.known)
         facts += ["rare-event sum"] * self._is_rare
+        facts += [f"{self.form} form"] * bool(self.form)
         return f"<{'; '.join(facts)}>"
 
 
