@@ -2,57 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy
 
 from symrel.algebra.functions import quotient
-from symrel.display.lines import printed_width
-from symrel.display.printers import Latex, Text, Written, above_and_below
+from symrel.algebra.where import combined, separated
+from symrel.display.named import Bare, has_definitions
+from symrel.display.printers import Latex, Text, Written
 
 _SUM, _PRODUCT, _ATOM = range(3)
-_WIDEST_FRACTION = 48
 
 
 @dataclass(frozen=True)
 class Form:
-    """A value, and one way to write it. Both are built together, so they cannot disagree."""
+    """A value, and one way to write it. Both are built together, so they cannot disagree.
+
+    ``text`` and ``latex`` leave out the definitions of a ``Where``. A derivation shows those of all
+    its steps at once, which may change some names, and then ``rewrite`` gives the form anew.
+    """
 
     expr: Any
     text: str
-    pieces: tuple[str, ...]
+    latex: str
     binding: int = _ATOM
     size: Form | None = None  # What follows the sign, if this is minus a product.
-    parts: tuple[Form, Form] | None = None  # Above and below the bar, if this is a long fraction.
+    sources: tuple[sympy.Expr, ...] = ()  # The expressions in it that have definitions.
+    rewrite: Callable[[Bare], Form] | None = field(default=None, compare=False)
 
-    @property
-    def latex(self) -> str:
-        """The LaTeX on one line."""
-        return " ".join(self.pieces)
+    def renamed(self, bare: Bare) -> Form:
+        """Return the form with each of its sources replaced by a plain expression."""
+        return self.rewrite(bare) if self.rewrite else self
 
     @property
     def written(self) -> Written:
         """The form for a printer."""
-        if (parts := (self.size or self).parts) is None:
-            return Written(self.text, self.pieces)
-        long = {x: part for x, part in zip("NM", parts, strict=True) if _is_wide(part.latex)}
-        top, bottom = (x if x in long else part.latex for x, part in zip("NM", parts, strict=True))
-        fraction = "- " * bool(self.size) + rf"\frac{{{top}}}{{{bottom}}}, \quad \text{{where}}"
-        definitions = ([f"{x} = {part.pieces[0]}", *part.pieces[1:]] for x, part in long.items())
-        return Written(self.text, self.pieces, [[fraction], *definitions])
+        rewrite = (lambda bare: self.renamed(bare).written) if self.sources else None
+        return Written(self.text, [self.latex], self.sources, rewrite)
 
     def within(self, binding: int) -> Form:
         """Add brackets where the context binds tighter."""
         if self.binding >= binding:
             return self
-        if len(self.pieces) > 3 or printed_width(self.latex) > _WIDEST_FRACTION / 2:
-            pieces = [r"\bigl(" + self.pieces[0], *self.pieces[1:]]
-            pieces[-1] += r"\bigr)"
-        else:
-            pieces = [rf"\left({self.latex}\right)"]
-        return Form(self.expr, f"({self.text})", tuple(pieces))
+        return _made(lambda x: Form(x.expr, f"({x.text})", rf"\left({x.latex}\right)"), self)
 
     def __add__(self, other: Form) -> Form:
         return total([(1, self), (1, other)])
@@ -61,63 +55,67 @@ class Form:
         return total([(1, self), (-1, other)])
 
     def __neg__(self) -> Form:
-        return self.size or replace(total([(-1, self)]), size=self)
+        return _made(lambda x: x.size or replace(total([(-1, x)]), size=x), self)
 
     def __mul__(self, other: Form) -> Form:
-        if self.size:
-            return -(other if self.size.text == "1" else self.size * other)
-        if other.size:
-            return -(self * other.size)
-        left, right = self.within(_PRODUCT), other.within(_PRODUCT)
-        has_numeral = right.latex[0].isdigit() or right.latex.startswith(r"\frac")
-        first, *rest = right.pieces
-        joint = f"{left.pieces[-1]} " + (r"\cdot " if has_numeral else r"\, ") + first
-        pieces = [*left.pieces[:-1], joint, *rest]
-        if _is_wide(joint):
-            pieces = [*left.pieces, r"\times " + first, *rest]
-        return Form(self.expr * other.expr, f"{left.text}*{right.text}", tuple(pieces), _PRODUCT)
+        return _made(_times, self, other)
 
     def __truediv__(self, other: Form) -> Form:
-        if self.size:
-            return -(self.size / other)
-        left, right = self.within(_PRODUCT), other.within(_ATOM)
-        pieces: tuple[str, ...] = (rf"\frac{{{self.latex}}}{{{other.latex}}}",)
-        parts = (self, other) if _is_wide(self.latex) or _is_wide(other.latex) else None
-        if parts:  # Inside a longer formula, it is written with a slash.
-            pieces = (*left.pieces, r"\Big/ " + right.pieces[0], *right.pieces[1:])
-        expr, text = quotient(self.expr, other.expr), f"{left.text}/{right.text}"
-        return Form(expr, text, pieces, _PRODUCT, parts=parts)
+        return _made(_over, self, other)
 
 
-def _is_wide(latex: str) -> bool:
-    return printed_width(latex) > _WIDEST_FRACTION
+def _made(make: Callable[..., Form], *parts: Form) -> Form:
+    """Build a form from parts, and remember how if they have definitions."""
+    sources = tuple(source for part in parts for source in part.sources)
+    if not sources:
+        return make(*parts)
+    form = make(*(replace(part, sources=(), rewrite=None) for part in parts))
+    return replace(
+        form, sources=sources, rewrite=lambda bare: make(*(part.renamed(bare) for part in parts))
+    )
+
+
+def _times(left: Form, right: Form) -> Form:
+    if left.size:
+        return -(right if left.size.text == "1" else left.size * right)
+    if right.size:
+        return -(left * right.size)
+    left, right = left.within(_PRODUCT), right.within(_PRODUCT)
+    has_numeral = right.latex[0].isdigit() or right.latex.startswith(r"\frac")
+    latex = left.latex + (r" \cdot " if has_numeral else r" \, ") + right.latex
+    return Form(left.expr * right.expr, f"{left.text}*{right.text}", latex, _PRODUCT)
+
+
+def _over(top: Form, bottom: Form) -> Form:
+    if top.size:
+        return -(top.size / bottom)
+    text = f"{top.within(_PRODUCT).text}/{bottom.within(_ATOM).text}"
+    latex = rf"\frac{{{top.latex}}}{{{bottom.latex}}}"
+    return Form(combined(quotient, top.expr, bottom.expr), text, latex, _PRODUCT)
 
 
 def value(expr: Any) -> Form:
     """Write an expression as the printers do."""
-    expr, printer = sympy.S.One * expr, Latex()
-    text = Text().value(expr)
-    if not expr.is_Add and text.startswith("-") and not Text().value(-expr).startswith("-"):
+    expr = expr if isinstance(expr, sympy.Expr) else sympy.S.One * expr
+    if has_definitions(expr):
+        form = value(separated([expr], for_display=True)[0][0])
+        size = form.size and replace(form.size, expr=-expr)
+        return replace(
+            form, expr=expr, size=size, sources=(expr,), rewrite=lambda bare: value(bare[id(expr)])
+        )
+    text = Text().plain(expr)
+    if not expr.is_Add and text.startswith("-") and not Text().plain(-expr).startswith("-"):
         return -value(-expr)
-    if expr.is_Add or (expr.is_Mul and _is_wide(printer.value(expr))):
-        return replace(_spread(expr, printer), expr=expr, text=text)
-    binding = _SUM if text.startswith("-") else _PRODUCT if "*" in text or "/" in text else _ATOM
-    return Form(expr, text, (printer.value(expr),), binding)
-
-
-def _spread(expr: sympy.Expr, printer: Latex) -> Form:
-    """Write a sum, or a long product, so that lines can break inside it."""
-    if expr.is_Add:
-        return total((1 if sign == "+" else -1, value(x)) for sign, x in printer.signed_terms(expr))
-    top, bottom = above_and_below(expr)
-    if bottom != 1:
-        return value(top) / value(bottom)
-    return product(map(value, expr.as_ordered_factors()))
+    latex = Latex().plain(expr)
+    is_sum = expr.is_Add or text.startswith("-") or latex.startswith("-")
+    return Form(
+        expr, text, latex, _SUM if is_sum else _PRODUCT if "*" in text or "/" in text else _ATOM
+    )
 
 
 def named(text: str, latex: str, expr: Any) -> Form:
     """Write a value by its name."""
-    return Form(sympy.S.One * expr, text, (latex,))
+    return Form(sympy.S.One * expr, text, latex)
 
 
 def total(terms: Iterable[tuple[int, Form]], keep_groups: bool = False) -> Form:
@@ -125,6 +123,11 @@ def total(terms: Iterable[tuple[int, Form]], keep_groups: bool = False) -> Form:
     terms = list(terms)
     if not terms:
         return value(0)
+    signs, forms = zip(*terms, strict=True)
+    return _made(lambda *parts: _total(list(zip(signs, parts, strict=True)), keep_groups), *forms)
+
+
+def _total(terms: list[tuple[int, Form]], keep_groups: bool) -> Form:
     if len(terms) == 1 and terms[0][0] > 0:
         return terms[0][1]
     texts: list[str] = []
@@ -132,13 +135,14 @@ def total(terms: Iterable[tuple[int, Form]], keep_groups: bool = False) -> Form:
     for sign, term in terms:
         if sign > 0 and term.size and not keep_groups:
             sign, term = -1, term.size
-        is_grouped = sign < 0 or keep_groups or (pieces and term.text.startswith("-"))
+        has_minus = term.text.startswith("-") or term.latex.startswith("-")
+        is_grouped = sign < 0 or keep_groups or (pieces and has_minus)
         shown = term.within(_PRODUCT) if is_grouped else term
         mark = "- " if sign < 0 else "+ " if pieces else ""
         texts.append((mark if pieces else mark.strip()) + shown.text)
-        pieces += [mark + shown.pieces[0], *shown.pieces[1:]]
-    expr = sympy.Add(*(sign * term.expr for sign, term in terms))
-    return Form(expr, " ".join(texts), tuple(pieces), _SUM)
+        pieces.append(mark + shown.latex)
+    expr = combined(sympy.Add, *(term.expr if sign > 0 else -term.expr for sign, term in terms))
+    return Form(expr, " ".join(texts), " ".join(pieces), _SUM)
 
 
 def sum_of(terms: Iterable[Form]) -> Form:
@@ -156,10 +160,14 @@ def product(factors: Iterable[Form]) -> Form:
 
 def operator(text: str, latex: str, operand: Form, expr: Any, end: str = "") -> Form:
     """Write an operator, such as an integral or a limit, before its operand."""
-    inner = operand.within(_PRODUCT)
-    pieces = [f"{latex} {inner.pieces[0]}", *inner.pieces[1:]]
-    pieces[-1] += rf" \, d{end}" if end else ""
-    return Form(expr, f"{text} {inner.text}" + f" d{end}" * bool(end), tuple(pieces), _PRODUCT)
+
+    def applied(inner: Form) -> Form:
+        whole_text = f"{text} {inner.text}" + f" d{end}" * bool(end)
+        return Form(
+            expr, whole_text, f"{latex} {inner.latex}" + rf" \, d{end}" * bool(end), _PRODUCT
+        )
+
+    return _made(applied, operand.within(_PRODUCT))
 
 
 def integral(operand: Form, variable: sympy.Symbol, end: Any) -> Form:
@@ -172,9 +180,10 @@ def integral(operand: Form, variable: sympy.Symbol, end: Any) -> Form:
 
 def vector(entries: Iterable[Form]) -> Form:
     """Write a tuple."""
-    entries = list(entries)
-    pieces = [piece for x in entries for piece in (*x.pieces[:-1], x.pieces[-1] + r",\;")]
-    pieces[-1] = pieces[-1].removesuffix(r",\;") + r"\Bigr)"
-    pieces[0] = r"\Bigl(" + pieces[0]
+    return _made(_vector, *entries)
+
+
+def _vector(*entries: Form) -> Form:
     text = f"({', '.join(entry.text for entry in entries)})"
-    return Form(sympy.Tuple(*(entry.expr for entry in entries)), text, tuple(pieces))
+    latex = r"\left(" + r",\; ".join(entry.latex for entry in entries) + r"\right)"
+    return Form(sympy.Tuple(*(entry.expr for entry in entries)), text, latex)

@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy
 
+from symrel.display.environments import alignment, label_command, text_latex, where_block
+from symrel.display.equations import Broken, Layout
 from symrel.display.grid import (
     Chain,
     Equation,
@@ -15,16 +17,15 @@ from symrel.display.grid import (
     as_mathematics,
     listing_pieces,
 )
-from symrel.display.lines import Breaker, filled, lines_of, printed_width
-from symrel.display.notation import with_subscript
 from symrel.display.printers import DIGITS, Latex, Written, sort_key
 from symrel.display.table import Columns, Table
+from symrel.display.tabulation import displayed, tabulated
 from symrel.errors import ModelError
-from symrel.names import as_count, unknown
+from symrel.names import as_count, shown, unknown
 
-_PAGE_WIDTH = 66  # The text of a 10 pt article is 69 digits wide.
-_COLUMN_GAP = 2.5
-_ROWS_ON_A_PAGE = 30
+# The text of a 10 pt article is 69 digits wide, and each of its two columns 46.
+_LINE_WIDTHS = {1: 66, 2: 45}
+_NUMBER_WIDTH = 4
 
 
 def latex(
@@ -33,11 +34,15 @@ def latex(
     width: int | None = None,
     inline: bool = False,
     digits: int = DIGITS,
+    label: str | None = None,
+    caption: str | None = None,
+    columns: int = 1,
 ) -> str:
     r"""Return any result as a block of LaTeX for a document's body.
 
-    Terms come in order of degree and then of component. The block needs only the packages
-    amsmath, amssymb, booktabs and longtable.
+    Terms come in order of degree and then of component, long formulas break into lines, and the
+    names of a ``Where`` are defined below it. The block needs only the packages amsmath, amssymb,
+    booktabs and longtable.
 
     Parameters
     ----------
@@ -47,11 +52,18 @@ def latex(
         The left-hand side, or the symbol of a table's measure. A string is taken as LaTeX.
         For several columns, it is a mapping from their titles.
     width
-        The width of the page, in digits. The default suits a 10 pt article.
+        The width of a line, in digits. The default suits a 10 pt article.
     inline
         Whether to return the bare mathematics, on one line and with no environment around it.
     digits
         The significant digits of a float.
+    label
+        A key to refer to the result by. An equation or a derivation gets one number, and a table
+        becomes a float.
+    caption
+        The caption of a table, which becomes a float. It is text, and prints as it stands.
+    columns
+        2 for a page with two columns: lines are narrower, and no table is a longtable.
 
     Examples
     --------
@@ -61,7 +73,10 @@ def latex(
     \end{equation*}
     """
     printer = Latex(as_count(digits, "digits"))
-    page = _PAGE_WIDTH if width is None else as_count(width, "width", least=10)
+    if as_count(columns, "columns") not in _LINE_WIDTHS:
+        raise ModelError(f"a page has 1 or 2 columns, not {shown(columns)}")
+    page = _LINE_WIDTHS[columns] if width is None else as_count(width, "width", least=10)
+    tag = label_command(label)
     form = _form_of(result)
     if isinstance(lhs, Mapping):
         form, lhs = _renamed(form, lhs), None
@@ -72,16 +87,37 @@ def latex(
         form = Equation(left or form.lhs, form.value)
     elif isinstance(form, Grid) and left and len(form.headings) == 1:
         form = form._replace(headings=[Heading(form.headings[0].title, left)])
+    if inline and (tag or caption is not None):
+        raise ModelError("inline mathematics can have neither a label nor a caption")
     if inline:
         is_unnamed = not (left and isinstance(form, Listing))
         return ("" if is_unnamed else f"{left} = ") + as_mathematics(form, printer)
     if isinstance(form, Grid):
-        return _grid(form, printer, page)
+        return tabulated(form, printer, page, columns == 1, _heading(form, caption, tag))
+    if caption is not None:
+        raise ModelError("only a table has a caption; to number an equation, give label=")
+    page -= _NUMBER_WIDTH * bool(tag)
     if isinstance(form, Chain):
-        return _chain(form, page)
+        return _chain(form, printer, page, tag)
     if isinstance(form, Listing):
-        return _aligned([(left, filled(listing_pieces(form, printer), _room([left], page)))])
-    return _equations([form], Breaker(printer, page), page)
+        layout = Layout([], printer, page)
+        room = max(layout.room_beside([left]), page / 3)
+        equations = [Broken(left, layout.listing_lines(listing_pieces(form, printer), room))]
+    else:
+        layout = Layout([form.value], printer, page, [form.lhs])
+        equations = layout.broken([(form.lhs, layout.values[0])])
+    return "\n".join([displayed(equations, tag), *where_block(layout.where_rows())])
+
+
+def _heading(grid: Grid, caption: object, tag: str) -> str:
+    """Return a table's caption and label. A label needs a caption, which shows its number."""
+    if caption is None:
+        symbols = ", ".join(f"${grid.heading_latex(heading)}$" for heading in grid.headings)
+        by_key = f" for each {grid.corner}" * bool(grid.corner)
+        return rf"\caption{{{symbols}{by_key}.}}{tag}" if tag else ""
+    if not isinstance(caption, str):
+        raise ModelError(f"a caption is text, not {shown(caption)}")
+    return rf"\caption{{{text_latex(caption)}}}{tag}"
 
 
 def _renamed(form: Form, symbols: Mapping[str, str]) -> Grid:
@@ -93,16 +129,16 @@ def _renamed(form: Form, symbols: Mapping[str, str]) -> Grid:
     return form._replace(headings=[Heading(t, symbols.get(t, own)) for t, own in form.headings])
 
 
-def _chain(chain: Chain, page: int) -> str:
+def _chain(chain: Chain, printer: Latex, page: int, tag: str) -> str:
     """Set each reason as a line of text above its step."""
-    lhs = " ".join(chain.lhs.pieces)
-    room, rows = _room([lhs], page) - 2, []
-    for number, (reason, value) in enumerate(chain.steps):
-        first, *rest = lines_of(value, room)
+    lhs, reasons = printer.plain(chain.lhs), [reason for reason, _ in chain.steps]
+    layout = Layout([value for _, value in chain.steps], printer, page, [lhs])
+    rows = []
+    for number, (reason, value) in enumerate(zip(reasons, layout.values, strict=True)):
         rows += [rf"\intertext{{{reason}}}"] * bool(number)
-        lines = [f"{'' if number else lhs} &= {first}".strip(), *(rf"&\qquad {x}" for x in rest)]
-        rows += [rf"{line} \displaybreak[0] \\" for line in lines[:-1]] + lines[-1:]
-    return rf"\noindent {chain.steps[0][0]}" + "\n" + _environment("align*", rows)
+        rows += layout.step_rows(lhs, value, is_first=not number)
+    steps = alignment(rows, tag, may_break=True)
+    return "\n".join([rf"\noindent {reasons[0]}", steps, *where_block(layout.where_rows())])
 
 
 def _form_of(result: Any) -> Form:
@@ -121,82 +157,3 @@ def _form_of(result: Any) -> Form:
     if isinstance(result, set | frozenset):
         return Listing(sorted(result, key=sort_key))
     return Equation(None, result)
-
-
-def _room(left_sides: list[str | None], page: int) -> float:
-    taken = max((printed_width(lhs) + 3 for lhs in left_sides if lhs), default=0)
-    return max(page - taken - 2, page / 3)
-
-
-def _equations(equations: list[Equation], breaker: Breaker, page: int) -> str:
-    breaker.width = min(_room([equation.lhs for equation in equations], page), page - 8)
-    return _aligned(breaker.broken(equations))
-
-
-def _aligned(equations: list[tuple[str | None, list[str]]]) -> str:
-    if len(equations) == 1 and len(equations[0][1]) == 1:
-        lhs, (line,) = equations[0]
-        return _environment("equation*", [f"{lhs} = {line}" if lhs else line])
-    rows = []
-    for lhs, (first, *rest) in equations:
-        rows += [f"{lhs} &= {first}" if lhs else f"& {first}", *(rf"&\quad {x}" for x in rest)]
-    # LaTeX keeps an alignment on one page unless it is told otherwise.
-    end = r" \displaybreak[0] \\" if len(rows) > _ROWS_ON_A_PAGE // 3 else r" \\"
-    return _environment("align*", [row + end for row in rows[:-1]] + rows[-1:])
-
-
-def _environment(name: str, lines: list[str], argument: str = "") -> str:
-    body = [f"  {line}" for line in lines]
-    return "\n".join([rf"\begin{{{name}}}{argument}", *body, rf"\end{{{name}}}"])
-
-
-def _grid(grid: Grid, printer: Latex, page: int) -> str:
-    """Set the columns in as many tables as the width asks for, and wide ones as equations."""
-    if grid.note and not grid.rows:
-        return grid.note
-    if not grid.corner:
-        lines = [[h.symbol for h in grid.headings], *(map(printer.value, x) for _, x in grid.rows)]
-        table = _booktabs([list(map(_cell, column)) for column in zip(*lines, strict=True)])
-        return "\n".join([table] + [grid.note] * bool(grid.note))
-    keys = [grid.key_latex(key, printer) for key, _ in grid.rows]
-    index = [grid.corner.capitalize(), *(f"${key}$" for key in keys)]
-    room = page - max(map(printed_width, [grid.corner, *keys])) - _COLUMN_GAP
-    blocks: list[str | list[list[str]]] = []
-    left, breaker = 0.0, Breaker(printer, page)  # One for all columns, so no name is used twice.
-    for place, heading in enumerate(grid.headings):
-        values = [row[place] for _, row in grid.rows]
-        cells = [grid.heading_latex(heading), *map(printer.value, values)]
-        needed = max(map(printed_width, cells)) + _COLUMN_GAP
-        if needed > room and values:
-            sides = [_left_side(grid, heading, key) for key in keys]
-            blocks.append(_equations(list(map(Equation, sides, values)), breaker, page))
-            continue
-        if needed > left or not blocks or isinstance(blocks[-1], str):
-            columns = [index]
-            blocks.append(columns)
-            left = room
-        columns.append([_cell(cell) for cell in cells])
-        left -= needed
-    written = [block if isinstance(block, str) else _booktabs(block) for block in blocks]
-    return "\n".join(written + [grid.note] * bool(grid.note))
-
-
-def _left_side(grid: Grid, heading: Heading, key: str) -> str:
-    if grid.corner != "measure":
-        return with_subscript(heading.symbol, key)
-    return key if heading.title == "value" else with_subscript(key, heading.symbol)
-
-
-def _cell(mathematics: str) -> str:
-    return rf"$\displaystyle {mathematics}$" if r"\frac" in mathematics else f"${mathematics}$"
-
-
-def _booktabs(columns: list[list[str]]) -> str:
-    header, *rows = (" & ".join(cells) + r" \\" for cells in zip(*columns, strict=True))
-    rows = [row + r" \addlinespace" * (r"\frac" in row) for row in rows[:-1]] + rows[-1:]
-    layout = "{" + "l" * len(columns) + "}"
-    top = [r"\toprule", header, r"\midrule"]
-    if len(rows) + sum(r"\frac" in row for row in rows) > _ROWS_ON_A_PAGE:
-        return _environment("longtable", [*top, r"\endhead", *rows, r"\bottomrule"], layout)
-    table = _environment("tabular", [*top, *rows, r"\bottomrule"], layout)
-    return _environment("center", table.split("\n"))

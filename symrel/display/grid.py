@@ -1,11 +1,17 @@
 """The plain forms in which results are shown, and their rendering for terminals and notebooks."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from symrel.display.lines import Breaker, filled, lines_of, printed_width
+import sympy
+
+from symrel.algebra.where import Named
+from symrel.display.equations import Layout
+from symrel.display.lines import stacked
+from symrel.display.named import nearest, parted
 from symrel.display.notation import symbol_of
+from symrel.display.ordering import is_long_expansion
 from symrel.display.printers import Latex, Text, Written
 from symrel.verbatim import escape
 
@@ -15,7 +21,8 @@ MOST_ROWS = 64
 MOST_TERMS = 24
 MOST_TERMS_ALONE = 100
 _SCREEN_WIDTH = 84
-_WIDEST_SET = 45
+_NARROWEST_CELL = 50
+_HINT = r'{\color{gray} \text{For a shorter formula, use the system }\verb|.in_form("factored")|}'
 _INDICES = {"component": "i", "type": "k"}
 
 
@@ -41,6 +48,19 @@ class Grid(NamedTuple):
         is_in_words = r"\text" in heading.symbol or heading.symbol == escape(heading.title)
         is_whole = index is None or "_" in heading.symbol or is_in_words
         return heading.symbol if is_whole else f"{heading.symbol}_{{{index}}}"
+
+    def cells(self) -> list[Any]:
+        """Return the values, row by row."""
+        return [value for _, values in self.rows for value in values]
+
+    def with_cells(self, cells: Sequence[Any]) -> "Grid":
+        """Return the grid with other values, which come row by row."""
+        rest = iter(cells)
+        return self._replace(rows=[(key, [next(rest) for _ in row]) for key, row in self.rows])
+
+    def head(self, most_rows: int | None) -> "Grid":
+        """Return the first rows."""
+        return self._replace(rows=self.rows[:most_rows])
 
     def key_latex(self, key: Key, printer: Latex) -> str:
         """Write a row's key. A measure gets its symbol."""
@@ -100,9 +120,10 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
     if grid.note and not grid.rows:
         return grid.note
     printer = Text(most_terms=MOST_TERMS)
-    shown = grid.rows[:most_rows]
+    cells, definitions = parted(grid.head(most_rows).cells())
+    shown = grid.head(most_rows).with_cells(cells).rows
     lines = [[grid.corner, *(printer.value(heading.title) for heading in grid.headings)]]
-    lines += [[key_cell(key, printer), *map(printer.value, values)] for key, values in shown]
+    lines += [[key_cell(key, printer), *map(printer.plain, values)] for key, values in shown]
     lines = [line[not grid.corner :] for line in lines]
     widths = [max(map(_cells, column)) for column in zip(*lines, strict=True)]
     text = [
@@ -113,16 +134,25 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
     ]
     if len(shown) < len(grid.rows):
         text.append(f"... ({len(grid.rows) - len(shown):,} more rows)")
+    text += _where_as_text(cells, definitions, most_rows)
     return "\n".join(text + [grid.note] * bool(grid.note))
+
+
+def _where_as_text(values: Sequence[Any], definitions: Named, most: int | None) -> list[str]:
+    printer, head = Text(most_terms=most), nearest(values, definitions, most)
+    lines = [f"{printer.plain(name)} = {printer.plain(value)}" for name, value in head.items()]
+    if len(head) < len(definitions):
+        lines.append(printer.left_out(len(definitions) - len(head), "definitions"))
+    return ["where"] * bool(lines) + [f"  {line}" for line in lines]
 
 
 def _chain_as_text(chain: Chain) -> str:
     lhs = chain.lhs.text
-    lines = [f"{' ' * len(lhs) if n else lhs} = {x.text}" for n, (_, x) in enumerate(chain.steps)]
+    values, definitions = parted([value for _, value in chain.steps])
+    lines = [f"{' ' * len(lhs) if n else lhs} = {x.text}" for n, x in enumerate(values)]
     width = max((len(line) for line in lines if len(line) < _SCREEN_WIDTH), default=0)
-    return "\n".join(
-        f"{line:{width}}  [{why}]" for line, (why, _) in zip(lines, chain.steps, strict=True)
-    )
+    steps = [f"{line:{width}}  [{why}]" for line, (why, _) in zip(lines, chain.steps, strict=True)]
+    return "\n".join(steps + _where_as_text(values, definitions, None))
 
 
 def _cells(text: str) -> int:
@@ -131,23 +161,18 @@ def _cells(text: str) -> int:
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
 
 
-def as_array(grid: Grid, printer: Latex, most_rows: int | None = None) -> str:
-    """Write a grid as one piece of mathematics."""
-    shown = grid.rows[:most_rows]
+def _array(grid: Grid, printer: Latex, cells: Sequence[str], more_rows: int = 0) -> str:
+    """Write a grid as one piece of mathematics, given the LaTeX of its cells."""
     first = not grid.corner
     header = " & ".join(
         [rf"\text{{{grid.corner}}}", *map(grid.heading_latex, grid.headings)][first:]
     )
     lines = [
-        " & ".join(
-            [grid.key_latex(key, printer), *(_tall(printer.value(value)) for value in values)][
-                first:
-            ]
-        )
-        for key, values in shown
+        " & ".join([grid.key_latex(key, printer), *map(_tall, row)][first:])
+        for key, row in grid.with_cells(cells).rows
     ]
-    if len(shown) < len(grid.rows):
-        lines.append(rf"\vdots & \text{{{len(grid.rows) - len(shown):,} more rows}}")
+    if more_rows:
+        lines.append(rf"\vdots & \text{{{more_rows:,} more rows}}")
     body = "".join(line + row_end(line) + "\n" for line in lines)
     layout = "c" * (len(grid.headings) - 1) + "|c" if first else "l|" + "l" * len(grid.headings)
     return f"\\begin{{array}}{{{layout}}}\n{header} \\\\ \\hline\n{body}\\end{{array}}"
@@ -158,62 +183,80 @@ def _tall(latex: str) -> str:
 
 
 def row_end(line: str) -> str:
-    """End a row, with room below it if it has a fraction."""
-    return r" \\[1.3ex]" if r"\frac" in line else r" \\"
+    """End a row, with room below it if it has a fraction or several lines."""
+    return r" \\[1.3ex]" if r"\frac" in line or r"\\" in line else r" \\"
+
+
+def _aligned(rows: Iterable[str]) -> str:
+    return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
+
+
+def _with_remarks(latex: str, layout: Layout, remarks: Sequence[str] = ()) -> str:
+    """Put the "where" block and some remarks below a result."""
+    rows = [row for group in layout.where_rows() for row in group]
+    below = [r"\text{where}", r"\quad " + _aligned(rows)] * bool(rows) + list(remarks)
+    if not below:
+        return latex
+    return r"\begin{array}{l} " + r" \\[1ex] ".join([_tall(latex), *below]) + r" \end{array}"
 
 
 def for_notebook(form: Form) -> str:
     """Typeset the head of a result."""
+    remarks = []
     if isinstance(form, Grid):
-        latex = as_array(form, Latex(most_terms=MOST_TERMS), MOST_ROWS)
+        head = form.head(MOST_ROWS)
+        layout = Layout(head.cells(), Latex(most_terms=MOST_TERMS), _SCREEN_WIDTH)
+        room = max(_SCREEN_WIDTH / max(len(form.headings), 1), _NARROWEST_CELL)
+        cells = list(map(stacked, layout.lines(layout.values, room)))
+        latex = _array(head, layout.printer, cells, len(form.rows) - len(head.rows))
+        remarks = [rf"\text{{{form.note}}}"] * bool(form.note)
     elif isinstance(form, Chain):
-        latex = _chain(form)
+        steps = [value for _, value in form.steps]
+        layout = Layout(steps, Latex(most_terms=MOST_TERMS_ALONE), _SCREEN_WIDTH)
+        latex = _chain(form, layout)
     else:
-        latex = _in_lines(form, Latex(most_terms=MOST_TERMS_ALONE))
-    if isinstance(form, Grid) and form.note:
-        latex = rf"\begin{{array}}{{l}} {latex} \\ \text{{{form.note}}} \end{{array}}"
-    return r"$\displaystyle " + " ".join(latex.split("\n")) + "$"
+        values = [form.value] if isinstance(form, Equation) else []
+        layout = Layout(values, Latex(most_terms=MOST_TERMS_ALONE), _SCREEN_WIDTH)
+        latex = _in_lines(form, layout)
+    # G is an expression that a user gave, so no system could write it in another form.
+    is_given = isinstance(form, Equation) and form.lhs == "G"
+    formulas = [value for value in layout.values if isinstance(value, sympy.Expr)]
+    if not (is_given or layout.has_definitions) and is_long_expansion(formulas):
+        remarks.append(_HINT)
+    return r"$\displaystyle " + " ".join(_with_remarks(latex, layout, remarks).split("\n")) + "$"
 
 
-def _in_lines(form: Equation | Listing, printer: Latex) -> str:
-    """Break a long sum or listing, which a notebook would leave on one line."""
+def _in_lines(form: Equation | Listing, layout: Layout) -> str:
+    """Break a long formula or listing, which a notebook would leave on one line."""
     if isinstance(form, Listing):
-        lhs, lines = "", filled(listing_pieces(form, printer), _SCREEN_WIDTH)
+        lhs, lines = "", layout.listing_lines(listing_pieces(form, layout.printer), _SCREEN_WIDTH)
     else:
         lhs = f"{form.lhs} = " if form.lhs else ""
-        lines = Breaker(printer, _SCREEN_WIDTH).sum_lines(form.value) or [printer.value(form.value)]
+        (lines,) = layout.lines(layout.values, _SCREEN_WIDTH)
     if len(lines) == 1:
         return lhs + lines[0]
-    return rf"\begin{{aligned}} {lhs}& " + r" \\ & ".join(lines) + r" \end{aligned}"
+    return _aligned([f"{lhs}& {lines[0]}", *(f"& {line}" for line in lines[1:])])
 
 
-def _chain(chain: Chain) -> str:
-    rows = []
-    for number, (reason, value) in enumerate(chain.steps):
-        first, *rest = lines_of(value, _SCREEN_WIDTH)
-        rows += [
-            rf"&\phantom{{=}}\; {{\color{{gray}} \small \text{{{reason}}}}} \\",
-            f"{'' if number else ' '.join(chain.lhs.pieces)} &= {first}",
-            *(rf"\\ &\qquad {line}" for line in rest),
-            r"\\[1ex]",
-        ]
-    return r"\begin{aligned} " + " ".join(rows[:-1]) + r" \end{aligned}"
+def _chain(chain: Chain, layout: Layout) -> str:
+    lhs, steps = layout.printer.plain(chain.lhs), []
+    for number, ((reason, _), value) in enumerate(zip(chain.steps, layout.values, strict=True)):
+        remark = rf"&\phantom{{=}}\; {{\color{{gray}} \small \text{{{reason}}}}}"
+        steps.append(r" \\ ".join([remark, *layout.step_rows(lhs, value, is_first=not number)]))
+    return _aligned([r" \\[1ex] ".join(steps)])
 
 
 def as_mathematics(form: Form, printer: Latex) -> str:
-    """Write any form as bare mathematics."""
+    """Write any form as bare mathematics, with the definitions of its names."""
     if isinstance(form, Grid):
-        return as_array(form, printer)
+        layout = Layout(form.cells(), printer, _SCREEN_WIDTH)
+        return _with_remarks(_array(form, printer, list(map(printer.plain, layout.values))), layout)
     if isinstance(form, Chain):
-        return " = ".join(map(printer.value, [form.lhs, *(value for _, value in form.steps)]))
+        values, definitions = parted([form.lhs, *(value for _, value in form.steps)])
+        return " = ".join(map(printer.plain, values)) + printer.where_clause(values, definitions)
     if isinstance(form, Listing):
         return " ".join(listing_pieces(form, printer))
     return (f"{form.lhs} = " if form.lhs else "") + printer.value(form.value)
-
-
-def _is_wide_set(latex: str) -> bool:
-    is_flat = latex.startswith(r"\{") and r"\left" not in latex
-    return is_flat and printed_width(latex) > _WIDEST_SET
 
 
 def listing_pieces(listing: Listing, printer: Latex) -> list[str]:
@@ -223,7 +266,5 @@ def listing_pieces(listing: Listing, printer: Latex) -> list[str]:
         items.append(rf"\ldots\ (\text{{{listing.left_out:,} more}})")
     if not items:
         return [r"\varnothing"]
-    # A wide set may break between its members. No name has a bare comma before a space.
-    items = [x for item in items for x in (item.split(", ") if _is_wide_set(item) else [item])]
     items[0] = r"\bigl\{" + items[0]
     return [item + r",\;" for item in items[:-1]] + [items[-1] + r"\bigr\}"]

@@ -1,67 +1,66 @@
-"""Break long formulas into lines of a given width, counted in digits."""
+"""Break a formula into lines of a given width, counted in digits.
+
+The formula is cut into pieces that each fit on a line: terms first, then the factors of a term
+that is too wide, then what its brackets hold. The lines are chosen to be few and to break as far
+outside as they can.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import cache
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
 
-import sympy
+from symrel.display import markup
+from symrel.display.markup import PRODUCT, SUM, Segment
+from symrel.display.widths import fits, printed_width
 
-from symrel.display.printers import Latex, Written, above_and_below
+_INDENT = 2.0
+_BRACKET = 1.6
+_DEEPEST_INDENT = 3
+_LEAST_ROOM = 12.0
+_SHORT = 7.0  # A start such as "1 -" does not get a line to itself.
+_MOST_LINES_IN_A_FRACTION = 10
+_FEWEST_TERMS_TO_NAME = 5
+_NAME = re.compile(r"[NMS]_(?:\{\d+\}|\d+)")
+_TALL = re.compile(r"\\(?:frac|binom|sum|int|begin)")
 
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_SCRIPT_SCALE = 0.85
-_WIDTHS = {
-    **dict.fromkeys(
-        [
-            r"\left",
-            r"\right",
-            r"\bigl",
-            r"\bigr",
-            r"\mathrm",
-            r"\mathcal",
-            r"\text",
-            r"\operatorname",
-        ],
-        0.0,
-    ),
-    **dict.fromkeys([r"\displaystyle", r"\limits", r"\!"], 0.0),
-    **dict.fromkeys([r"+", r"-", r"\times"], 2.5),
-    **dict.fromkeys(
-        [r"=", r"\approx", r"\cdots", r"\ldots", r"\ln", r"\lim", r"\exp", r"\sqrt", r"\int"], 3.0
-    ),
-    **dict.fromkeys([r"\,", r"\;", r".", r"i", r"j", r"l"], 0.7),
-    **dict.fromkeys([r"m", r"w", r"\%", r"\#", r"\&", r"\Delta", r"\infty"], 1.8),
-}
+# What a break costs, where one more line costs 1.
+_COST_OF_A_LEVEL = 0.4
+_COST_OF_A_STUB = 3.0
+_GAIN_AFTER_A_LONG_PART = 1.5
 
 
-def printed_width(latex: str) -> float:
-    """Estimate how wide mathematics prints."""
-    return _group_width(iter(_TOKEN.findall(latex)))
+class _Piece(NamedTuple):
+    """What is never broken, and what a break before it costs."""
+
+    latex: str
+    joint: str = ""
+    lead: str = ""
+    depth: int = 0
+    cost: float = 0.0
 
 
-def _group_width(tokens: Iterator[str]) -> float:
-    width = 0.0
-    while (token := next(tokens, "}")) != "}":
-        width += _atom_width(token, tokens)
-    return width
+class _Place(NamedTuple):
+    """Where a part stands: how deep, and how much shares its first and its last line."""
+
+    width: float
+    depth: int = 0
+    level: int = 0
+    before: float = 0.0
+    after: float = 0.0
+
+    @property
+    def room(self) -> float:
+        taken = _INDENT * min(self.depth, _DEEPEST_INDENT) + self.before + self.after
+        return max(self.width - taken, min(self.width, _LEAST_ROOM))
 
 
-def _atom_width(token: str, tokens: Iterator[str]) -> float:
-    if token == "{":
-        return _group_width(tokens)
-    if token in ("_", "^"):
-        return _SCRIPT_SCALE * _atom_width(next(tokens, ""), tokens) + 0.1
-    if token == r"\frac":
-        return 0.5 + max(_atom_width(next(tokens, ""), tokens) for _ in range(2))
-    return _WIDTHS.get(token, 1.6 if token.isupper() else 1.0 if token.isdigit() else 1.05)
-
-
-def filled(pieces: Sequence[str], width: float, widths: Sequence[float] = ()) -> list[str]:
-    """Put as many pieces on each line as fit. Their widths may be known already."""
+def filled(pieces: Sequence[str], width: float, widths: Sequence[float]) -> list[str]:
+    """Put as many pieces on each line as fit."""
     lines: list[list[str]] = []
     room = 0.0
-    for piece, needed in zip(pieces, widths or map(printed_width, pieces), strict=True):
+    for piece, needed in zip(pieces, widths, strict=True):
         if needed > room or not lines:
             lines.append([])
             room = width
@@ -70,119 +69,233 @@ def filled(pieces: Sequence[str], width: float, widths: Sequence[float] = ()) ->
     return [" ".join(line) for line in lines]
 
 
-def lines_of(value: Written, width: float) -> list[str]:
-    """Break what is written out already."""
-    return [line for pieces in value.lines or [value.pieces] for line in filled(pieces, width)]
+def stacked(lines: Sequence[str]) -> str:
+    """Set lines above each other, as one piece of mathematics."""
+    if len(lines) == 1:
+        return lines[0]
+    rows = r" \\ &\quad ".join(lines)
+    return rf"\begin{{aligned}} & {rows} \end{{aligned}}"
 
 
 class Breaker:
-    """Breaks equations into lines. A long sum inside a term gets a name, and lines of its own."""
+    """Breaks the formulas of one result. A part that is better not broken in place gets a name.
 
-    def __init__(self, printer: Latex, width: float) -> None:
-        self.printer = printer
-        self.width = width
-        self._names: dict[sympy.Expr, sympy.Symbol] = {}
-        self._undefined: list[tuple[str | None, Any]] = []
+    Parameters
+    ----------
+    context
+        The LaTeX of everything that is shown. No name is invented that occurs in it.
+    """
+
+    def __init__(self, context: Iterable[str]) -> None:
+        self._unsearched = context
         self._taken: set[str] = set()
-        self._unsearched: list[object] = []
+        self._names: dict[str, str] = {}
+        self._undefined: list[tuple[str, str]] = []
 
-    def broken(
-        self, equations: Sequence[tuple[str | None, Any]]
-    ) -> list[tuple[str | None, list[str]]]:
-        """Return each left-hand side with the lines of its right."""
-        self._unsearched = [value for _, value in equations]
-        result = []
-        pending = list(equations)
-        for lhs, value in pending:
-            result.append((lhs, self.sum_lines(value) or filled(self._pieces(value), self.width)))
-            pending += self._undefined
-            self._undefined = []
-        return result
+    def new_names(self) -> list[tuple[str, str]]:
+        """Return the names invented since the last call, each with what it stands for."""
+        names, self._undefined = self._undefined, []
+        return names
 
-    def sum_lines(self, value: object) -> list[str] | None:
-        """Break a sum whose terms each fit on a line, with each factor measured once."""
-        if not isinstance(value, sympy.Add):
-            return None
-        terms = self.printer.printed_terms(value)
-        width_of = cache(printed_width)
-        widths = [width_of(sign) + sum(map(width_of, factors)) for sign, factors in terms]
-        pieces = [f"{sign} {' '.join(factors)}" for sign, factors in terms]
-        pieces[0] = pieces[0].removeprefix("+ ")
-        if max(widths) > self.width:
-            return None
-        left_out = self.printer.left_out(value, len(terms))
-        return filled(pieces, self.width, widths) + [left_out] * bool(left_out)
+    def lines(self, latex: str, width: float) -> list[str]:
+        """Break one formula."""
+        return _best_lines(self._pieces(latex, _Place(width)), width)
 
-    def _pieces(self, value: object) -> list[str]:
-        if isinstance(value, Written):
-            return list(value.pieces)
-        if isinstance(value, tuple | list) and len(value) > 1:
-            items = [self.printer.value(item) for item in value]
-            return [
-                r"\bigl(" + items[0] + ",",
-                *(x + "," for x in items[1:-1]),
-                items[-1] + r"\bigr)",
-            ]
-        if not isinstance(value, sympy.Expr) or value.is_Atom:
-            return [self.printer.value(value)]
-        pieces: list[str] = []
-        for sign, term in self.printer.signed_terms(value):
-            first, *rest = self._term_pieces(term)
-            pieces += [first if sign == "+" and not pieces else f"{sign} {first}", *rest]
+    def with_shared_parts_named(self, formulas: Sequence[str], width: float) -> list[str]:
+        """Name each wide numerator or denominator that most formulas have, if one is long."""
+        split = [markup.chunks(x) if r"\frac" in x else [x] for x in formulas]
+        fractions = {x: parts for row in split for x in row if (parts := markup.fraction_parts(x))}
+        uses = Counter(part for row in split for x in row for part in fractions.get(x, ()))
+        shared = {
+            part
+            for formula, row in zip(formulas, split, strict=True)
+            if not fits(formula, width)
+            for x in row
+            for part in fractions.get(x, ())
+            if uses[part] > max(1, len(formulas) / 2) and not fits(part, width / 2)
+        }
+
+        def shortened(chunk: str) -> str:
+            if chunk not in fractions:
+                return chunk
+            parts = zip(fractions[chunk], "NM", strict=True)
+            return _fraction(*(self._name(x, stem) if x in shared else x for x, stem in parts))
+
+        return ["".join(map(shortened, row)) for row in split]
+
+    def _name(self, latex: str, stem: str) -> str:
+        if r"\cdots" in latex:
+            return latex  # Two parts that are cut short may look alike and yet differ.
+        for text in self._unsearched:
+            self._taken |= {re.sub("[{}]", "", name) for name in _NAME.findall(text)}
+        self._unsearched = ()
+        if latex not in self._names:
+            number = next(n for n in count(1) if f"{stem}_{n}" not in self._taken)
+            self._taken.add(f"{stem}_{number}")
+            self._names[latex] = f"{stem}_{{{number}}}"
+            self._undefined.append((self._names[latex], latex))
+        return self._names[latex]
+
+    def _pieces(self, latex: str, place: _Place) -> list[_Piece]:
+        if fits(latex, place.room):
+            return [_Piece(latex)]
+        kind, parts = markup.segments(latex)
+        if len(parts) == 1:
+            return self._opened(latex, place)
+        start = printed_width(parts[0].latex) if fits(parts[0].latex, _SHORT) else 0.0
+        has_stub = bool(start) and kind != markup.LIST
+        is_indented = kind == SUM and not (has_stub and len(parts) == 2)
+        pieces: list[_Piece] = []
+        was_long = False
+        for number, part in enumerate(parts):
+            before = printed_width(part.lead) if number else place.before
+            cost = _COST_OF_A_LEVEL * place.level - _GAIN_AFTER_A_LONG_PART * was_long
+            if number == 1 and has_stub:
+                before, cost = place.before + start + printed_width(part.joint), _COST_OF_A_STUB
+            after = place.after if number == len(parts) - 1 else 0.0
+            inner = _Place(place.width, place.depth + is_indented, place.level + 1, before, after)
+            if fits(part.latex, inner._replace(depth=place.depth).room):
+                first, rest = _Piece(part.latex), []
+            else:
+                first, *rest = self._pieces(part.latex, inner)
+            pieces += [_Piece(first.latex, part.joint, part.lead, place.depth, cost), *rest]
+            was_long = bool(rest)
         return pieces
 
-    def _term_pieces(self, term: sympy.Expr) -> list[str]:
-        for shorten in (None, self._with_named_sums, self._with_named_fraction):
-            term = shorten(term) if shorten else term
-            latex = self.printer.value(term)
-            if len(latex) < self.width / 2 or printed_width(latex) <= self.width - 3:
-                return [latex]
-        factors = [
-            rf"\left({self.printer.value(x)}\right)" if x.is_Add else self.printer.value(x)
-            for x in term.as_ordered_factors()
-        ]
-        first, *rest = filled(factors, self.width - 6)
-        return [first, *(r"\times " + line for line in rest)]
+    def _opened(self, latex: str, place: _Place) -> list[_Piece]:
+        """Break inside the widest part of a single factor."""
+        chunks = markup.chunks(latex)
+        at = max(range(len(chunks)), key=lambda n: len(chunks[n]))
+        head, chunk, tail = "".join(chunks[:at]), chunks[at], "".join(chunks[at + 1 :])
+        inner = place._replace(
+            before=place.before + printed_width(head), after=place.after + printed_width(tail)
+        )
+        brackets = markup.bracket_parts(chunk)
+        if (shorter := self._rewritten(head, chunk, inner.room)) != chunk:
+            return self._pieces(head + shorter + tail, place)
+        if brackets is None or r"\middle" in markup.chunks(brackets[1]):
+            return [_Piece(latex)]
+        opening, inside, closing = brackets
+        size = r"\bigg" if _TALL.search(inside) else r"\Big" if r"\left" in inside else r"\big"
+        start = f"{head}{size}l{opening}{' ' * opening[-1].isalpha()}"
+        end = _Piece(f"{size}r{closing}{tail}", depth=place.depth, cost=2 * _COST_OF_A_STUB)
+        inner = inner._replace(depth=place.depth + 1, after=min(inner.after + _BRACKET, _SHORT))
+        if inner.before > place.width / 2:  # The line may end with the opening bracket.
+            first, *rest = self._pieces(inside, inner._replace(before=0.0))
+            return [_Piece(start), first._replace(depth=inner.depth, cost=1.0), *rest, end]
+        first, *rest = self._pieces(inside, inner._replace(before=inner.before + _BRACKET))
+        return [_Piece(start + first.latex), *rest, end]
 
-    def _with_named_sums(self, term: sympy.Expr) -> sympy.Expr:
-        top, bottom = above_and_below(term)
-        if bottom.has(sympy.Add):
-            return term  # A fraction keeps its shape, and its two parts get the names.
-        return self._named_inside(top) / bottom
+    def _rewritten(self, head: str, chunk: str, room: float) -> str:
+        """Write a part that no line can break in a narrower way, if there is one."""
+        if fraction := markup.fraction_parts(chunk):
+            return self._narrow_fraction(*fraction, room)
+        if chunk.startswith("{") and head.endswith(("^", r"\sqrt")):
+            return chunk if fits(chunk, room / 2) else f"{{{self._name(chunk[1:-1], 'S')}}}"
+        if chunk.startswith(r"{\left(") and chunk.endswith(r" \right)}"):
+            return chunk[1:-1]  # SymPy puts the argument of a function in braces.
+        brackets = markup.bracket_parts(chunk)
+        environment = markup.environment_parts(brackets[1] if brackets else chunk)
+        if environment is None or r"\begin{aligned}" in chunk:
+            return chunk
+        name, rows = environment
+        if name != "cases":
+            return self._narrow_matrix(rows, room)
+        cases = self._narrow_cases(rows, room - 4 * bool(brackets))
+        return rf"\left{brackets[0]}{cases}\right{brackets[2]}" if brackets else cases
 
-    def _named_inside(self, expr: sympy.Expr) -> sympy.Expr:
-        if expr.is_Atom or self._fits(expr, self.width / 2):
-            return expr
-        if expr.is_Add:
-            return self._name(expr, "S")
-        args = [self._named_inside(x) if isinstance(x, sympy.Expr) else x for x in expr.args]
-        return expr.func(*args)
-
-    def _with_named_fraction(self, term: sympy.Expr) -> sympy.Expr:
-        top, bottom = above_and_below(term)
-        if bottom.is_Number:
-            return term
+    def _narrow_fraction(self, top: str, bottom: str, room: float) -> str:
+        if r"\begin{aligned}" in top + bottom:
+            return _fraction(top, bottom)
+        room -= 1
         top, bottom = (
-            part if self._fits(part, self.width - 4) else self._name(part, stem)
+            self._name(part, stem) if not fits(part, room) and _is_expanded(part) else part
             for part, stem in ((top, "N"), (bottom, "M"))
         )
-        return top / bottom
+        above, below = (_lines_needed(part, room) for part in (top, bottom))
+        kind, factors = markup.segments(top)
+        if kind != PRODUCT:
+            factors = [Segment("", "", rf"\left({top}\right)")]
+        is_stacked = below > 1 or (above > 1 and kind != PRODUCT and not fits(bottom, room / 3))
+        if max(above, below) == 1 or (is_stacked and above + below <= _MOST_LINES_IN_A_FRACTION):
+            return _fraction(self._block(top, room), self._block(bottom, room))
+        if below > 1:
+            return rf"{markup.joined(factors)} \Big/ \left[{bottom}\right]"
+        # The factors before the first bracket stay above the bar, and the others follow.
+        kept = 0
+        while _is_plain(factors[kept].latex) and fits(markup.joined(factors[: kept + 1]), room):
+            kept += 1
+        top = markup.joined(factors[:kept]) if kept else "1"
+        return f"{_fraction(top, bottom)} {markup.joined(factors[kept:])}"
 
-    def _fits(self, expr: sympy.Expr, width: float) -> bool:
-        return len(expr.args) < width and printed_width(self.printer.value(expr)) <= width
+    def _block(self, latex: str, room: float) -> str:
+        """Stack the lines of one side of a fraction, in brackets that show where it ends."""
+        lines = [latex] if fits(latex, room) else self.lines(latex, room - _INDENT - 3)
+        return latex if len(lines) == 1 else rf"\left[{stacked(lines)}\right]"
 
-    def _name(self, expr: sympy.Expr, stem: str) -> sympy.Symbol:
-        while self._unsearched:
-            self._taken |= {symbol.name for symbol in _symbols_in(self._unsearched.pop())}
-        if expr not in self._names:
-            number = 1
-            while f"{stem}_{number}" in self._taken:
-                number += 1
-            self._taken.add(f"{stem}_{number}")
-            self._names[expr] = sympy.Symbol(f"{stem}_{number}")
-            self._undefined.append((self.printer.value(self._names[expr]), expr))
-        return self._names[expr]
+    def _narrow_cases(self, rows: list[list[str]], room: float) -> str:
+        conditions = max(printed_width(condition) for _, condition in rows)
+        is_beside = conditions < room / 3
+        width = room - 5 - _INDENT - conditions * is_beside
+        between = " & " if is_beside else r" \\ \quad "
+        cases = (between.join(stacked(self.lines(x, width)) for x in row) for row in rows)
+        return r"\begin{cases} " + r" \\ ".join(cases) + r" \end{cases}"
+
+    def _narrow_matrix(self, rows: list[list[str]], room: float) -> str:
+        """Name the wide entries. With too many columns for that, list the rows."""
+        share = (room - 4) / len(rows[0]) - 2.2
+        if share < _SHORT:
+            listed = (r"\left[" + ", ".join(row) + r"\right]" for row in rows)
+            return r"\left[" + ", ".join(listed) + r"\right]"
+        cells = ((x if fits(x, share) else self._name(x, "S") for x in row) for row in rows)
+        body = r" \\ ".join(map(" & ".join, cells))
+        return rf"\left[\begin{{matrix}}{body}\end{{matrix}}\right]"
 
 
-def _symbols_in(value: object) -> set[sympy.Symbol]:
-    return set(value.free_symbols) if isinstance(value, sympy.Expr) else set()
+def _fraction(top: str, bottom: str) -> str:
+    return rf"\frac{{{top}}}{{{bottom}}}"
+
+
+def _lines_needed(latex: str, room: float) -> float:
+    """Estimate the lines, which are seldom full."""
+    return 1 if fits(latex, room) else printed_width(latex) / (0.7 * room) + 0.5
+
+
+def _is_plain(latex: str) -> bool:
+    """Tell whether there is no sum in brackets."""
+    brackets = filter(None, map(markup.bracket_parts, markup.chunks(latex)))
+    return all(markup.segments(inside)[0] != SUM for _, inside, _ in brackets)
+
+
+def _is_expanded(latex: str) -> bool:
+    kind, terms = markup.segments(latex)
+    return kind == SUM and len(terms) >= _FEWEST_TERMS_TO_NAME and _is_plain(latex)
+
+
+def _best_lines(pieces: list[_Piece], width: float) -> list[str]:
+    """Choose the breaks that cost least. A line costs more the emptier it is."""
+    if len(pieces) == 1:
+        return [pieces[0].latex]
+    sizes = [printed_width(piece.latex) for piece in pieces]
+    joints = [printed_width(piece.joint) for piece in pieces]
+    total = len(pieces)
+    costs, ends = [0.0] * (total + 1), [total] * total  # Of the best lines from each piece on.
+    for start in reversed(range(total)):
+        piece = pieces[start]
+        used = _INDENT * min(piece.depth, _DEEPEST_INDENT) + printed_width(piece.lead)
+        options: list[tuple[float, int]] = []
+        for end in range(start + 1, total + 1):
+            used += sizes[end - 1] + joints[end - 1] * (end > start + 1)
+            if used > width and options:
+                break
+            emptiness = 0.5 * (1 - used / width) ** 2 if end < total else 0.0
+            options.append((1 + emptiness + costs[end], -end))
+        cost, end = min(options)
+        costs[start], ends[start] = cost + piece.cost, -end
+    lines, start = [], 0
+    while start < total:
+        first, *rest = pieces[start : ends[start]]
+        indent = r"\quad " * min(first.depth, _DEEPEST_INDENT)
+        lines.append(indent + first.lead + first.latex + "".join(x.joint + x.latex for x in rest))
+        start = ends[start]
+    return lines

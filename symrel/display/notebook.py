@@ -10,19 +10,24 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra.where import Where
 from symrel.display.grid import MOST_TERMS_ALONE, Equation, for_notebook
 from symrel.display.numerals import is_too_long
 from symrel.display.printers import Text
 from symrel.symbols import take_apart
 
 _NODES_SEARCHED = 500
+_KINDS = (
+    *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational, sympy.Symbol),
+    *(sympy.exp, sympy.Piecewise, sympy.Integral, sympy.Sum, Where),
+)
 
 
 def install() -> None:
     """In IPython, print the expressions that hold symrel's symbols, and leave all others alone."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     formatters = shell.display_formatter.formatters if shell else {}
-    for kind in (sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational):
+    for kind in _KINDS:
         for medium, show in (("text/latex", _as_latex), ("text/plain", _as_text)):
             if medium in formatters:
                 formatters[medium].for_type(kind, partial(show, formatters[medium]))
@@ -32,7 +37,7 @@ def _is_ours(expr: sympy.Expr) -> bool:
     if expr.is_Rational:
         return is_too_long(expr) and max(abs(int(expr.p)), int(expr.q)).bit_length() > 10_000
     nodes = islice(sympy.preorder_traversal(expr), _NODES_SEARCHED)
-    return any(node.is_Symbol and take_apart(node) for node in nodes)
+    return any(isinstance(node, Where) or (node.is_Symbol and take_apart(node)) for node in nodes)
 
 
 def _usual(formatter: Any) -> Callable[..., Any] | None:

@@ -1,203 +1,47 @@
-"""One value as text or as LaTeX, with terms in order of degree and then of component."""
+"""One value as text or as LaTeX, with terms and factors in the order of a book."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from symrel.algebra.definitions import symbols_in
+from symrel.display import ordering
+from symrel.display.named import Written
+from symrel.display.notation import name_latex, symbol_latex, symbol_text
 from symrel.display.numerals import decimal_latex, decimal_text, is_too_long
+from symrel.display.ordering import (
+    above_and_below,
+    sort_key,
+)
+from symrel.display.style import DIGITS, Style
+from symrel.display.widths import fits
 from symrel.errors import ModelError
-from symrel.names import natural_key, shown
-from symrel.symbols import take_apart
-from symrel.verbatim import escape
+from symrel.names import shown
+from symrel.symbols import t, take_apart
 
-DIGITS = 6
-_FLOAT_DIGITS = 15
-_STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
-_NUMBER, _CHANGE = -1, 2
+__all__ = ["DIGITS", "Latex", "Text", "Written", "sort_key"]
+
 _MOST_SAMPLES = 4
-_MOST_TERMS_TO_SORT = 2_000
+_WIDEST_EXPONENT = 32
+_WIDEST_NUMERATOR_OVER_SYMBOLS = 22
+_TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)")
 
 
-@dataclass(frozen=True)
-class Written:
-    """A value that is written out already: as text, and as LaTeX between which lines may break.
-
-    A long fraction also has ``lines``: itself with named parts, and then each part.
-    """
-
-    text: str
-    pieces: Sequence[str]
-    lines: Sequence[Sequence[str]] = ()
-
-
-@lru_cache(maxsize=1 << 16)
-def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
-    """Order factors: numbers, parameters, p and q by component, changes, and the rest."""
-    if factor.is_Number:
-        return _NUMBER, 0
-    base, exponent = factor.as_base_exp()
-    power = int(exponent) if exponent.is_Integer and exponent > 0 else 1
-    if not base.is_Symbol:
-        symbols = sorted(_factor_key(symbol) for symbol in factor.free_symbols)
-        # A product of survival functions has the degree of its polynomial in p.
-        inner = exponent if factor.func is sympy.exp else base if exponent.is_negative else 1
-        sizes = [abs(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(inner)]
-        return 3, symbols, 0, -power * sum(int(x) if x.is_Integer else 1 for x in sizes)
-    parts = take_apart(base)
-    if parts is None or parts.stem not in _STEM_RANK:
-        return 0, natural_key(base.name), 0, -power
-    return 1 + parts.stem.startswith("d"), natural_key(parts.name), _STEM_RANK[parts.stem], -power
-
-
-def _split(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
-    """Return a term's coefficient, and its other factors in order."""
-    factors = list(sympy.Mul.make_args(term))
-    coefficient = factors.pop(0) if factors[0].is_Number else sympy.S.One
-    return coefficient, sorted(factors, key=_factor_key)
-
-
-def _is_power_of_symbol(x: sympy.Expr) -> bool:
-    return bool(x.is_Symbol or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer and x.exp > 0))
-
-
-def _is_monomial(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> bool:
-    return bool(coefficient.is_Rational or coefficient.is_Float) and all(
-        map(_is_power_of_symbol, factors)
-    )
-
-
-def above_and_below(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """Split a product at its fraction bar. Unlike in ``sympy.fraction``, exp(-x) stays above."""
-    factors = sympy.Mul.make_args(term)
-    below = [x for x in factors if x.is_Pow and x.exp.is_Number and x.exp < 0]
-    if not below:
-        return term, sympy.S.One
-    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*(1 / x for x in below))
-
-
-def sort_key(item: Any) -> Any:
-    """Order the members of a set: names naturally, and symbols as in a product."""
-    if isinstance(item, frozenset):
-        return len(item), sorted(map(sort_key, item))
-    return natural_key(item) if isinstance(item, str) else _factor_key(sympy.S.One * item)
-
-
-class _Style:
-    """What the two printers share. ``most_terms`` cuts long sums short."""
-
-    _print: Any
-    times: str
-    more: str
-    dots: str
-
-    def __init__(self, digits: int | None = None, most_terms: int | None = None) -> None:
-        super().__init__()
-        self.digits, self._asked = digits or DIGITS, digits
-        self.most_terms = most_terms
-        self._sums_printed = 0
-
-    def _digits_of(self, number: sympy.Float) -> int:
-        """Show no more digits than a float has, and all that ``evalf`` was asked for."""
-        own = int(mpmath.libmp.prec_to_dps(number._prec))
-        return own if self._asked is None and own != _FLOAT_DIGITS else min(own, self.digits)
-
-    def _ordered(self, expr: sympy.Expr) -> tuple[list[tuple[Any, list[int]]], list[sympy.Expr]]:
-        """Return the terms in order, each with the ranks of its factors; and those factors."""
-        terms = sympy.Add.make_args(expr)
-        if self.most_terms is not None:
-            terms = terms[:_MOST_TERMS_TO_SORT]  # SymPy keeps the short ones first.
-        products = [term.args if term.is_Mul else (term,) for term in terms]
-        # By identity, for hashing and comparing in SymPy would take most of the time.
-        objects = {id(factor): factor for product in products for factor in product}
-        factors = sorted(dict.fromkeys(objects.values()), key=_factor_key)
-        place = {factor: rank for rank, factor in enumerate(factors)}
-        rank_of = {key: place[factor] for key, factor in objects.items()}.__getitem__
-        keys = list(map(_factor_key, factors))
-        powers = [-key[-1] for key in keys]
-        numbers = sum(key[0] == _NUMBER for key in keys)
-        changes = {rank for rank, key in enumerate(keys) if key[0] == _CHANGE}
-
-        def order(item: tuple[Any, list[int]]) -> tuple[Any, ...]:
-            ranks = item[1][item[1][0] < numbers :]
-            changed = [rank for rank in ranks if rank in changes] if changes else []
-            return len(changed), changed, sum(map(powers.__getitem__, ranks)), ranks
-
-        ranked = (sorted(map(rank_of, map(id, product))) for product in products)
-        return sorted(zip(terms, ranked, strict=True), key=order)[: self.most_terms], factors
-
-    def signed_terms(self, expr: sympy.Expr) -> list[tuple[str, sympy.Expr]]:
-        """Return the terms of a sum in order, each as a sign and a size."""
-        terms = (term for term, _ in self._ordered(expr)[0])
-        return [("-", _negated(x)) if _is_negative(x) else ("+", x) for x in terms]
-
-    def printed_terms(self, expr: sympy.Expr) -> list[tuple[str, list[str]]]:
-        """Return the sign and the printed factors of each term."""
-        return self._monomials(expr) or [(s, [self._print(x)]) for s, x in self.signed_terms(expr)]
-
-    def left_out(self, expr: sympy.Expr, shown: int) -> str:
-        """Say how many terms of a sum are not shown."""
-        return self.more.format(f"{len(expr.args) - shown:,}") if shown < len(expr.args) else ""
-
-    def _monomials(self, expr: sympy.Expr) -> list[tuple[str, list[str]]] | None:
-        """Print the terms of a polynomial, each distinct factor once."""
-        terms, factors = self._ordered(expr)
-        if not all(x.is_Rational or x.is_Float or _is_power_of_symbol(x) for x in factors):
-            return None
-        signs = ["-" if x.is_Number and x.is_negative else "+" for x in factors]
-        texts = [self._print(abs(x) if x.is_Number else x) for x in factors]
-        minus_one = factors.index(sympy.S.NegativeOne) if sympy.S.NegativeOne in factors else None
-        return [
-            (signs[ranks[0]], [texts[n] for n in ranks[ranks[0] == minus_one :] or ranks])
-            for _, ranks in terms
-        ]
-
-    def _print_Add(self, expr: sympy.Expr, order: object = None) -> str:
-        self._sums_printed += 1
-        if self.most_terms is not None and self._sums_printed > 3 * self.most_terms:
-            return self.dots  # A nested formula is long through its many short sums.
-        terms = self.printed_terms(expr)
-        text = " ".join(f"{sign} {self.times.join(factors)}" for sign, factors in terms)
-        text = text[2:] if text[0] == "+" else "-" + text[2:]
-        return text + self.left_out(expr, len(terms))
-
-    def _print_Mul(self, expr: sympy.Expr) -> str:
-        coefficient, factors = _split(expr)
-        if not _is_monomial(coefficient, factors):
-            return str(super()._print_Mul(expr))  # type: ignore[misc]
-        size = [] if abs(coefficient) is sympy.S.One else [abs(coefficient)]
-        return "-" * (coefficient.is_negative is True) + self.times.join(
-            map(self._print, size + factors)
-        )
-
-
-def _is_negative(term: sympy.Expr) -> bool:
-    first = term.args[0] if term.is_Mul else term
-    return bool(first.is_Number and first.is_extended_negative)
-
-
-def _negated(term: sympy.Expr) -> sympy.Expr:
-    """Negate a term without sorting its factors again."""
-    if not term.is_Mul:
-        return -term
-    size, rest = -term.args[0], term.args[1:]
-    return sympy.Mul._from_args(rest if size is sympy.S.One else (size, *rest), True)
-
-
-class Text(_Style, StrPrinter):  # type: ignore[misc]
+class Text(Style, StrPrinter):  # type: ignore[misc]
     """Values for a terminal."""
 
-    times, dots = "*", "..."
-    more = " + ... ({} more terms)"
+    times, dots, remark = "*", "...", "... ({})"
+    where, comma = ", where ", ", "
 
-    def value(self, value: Any) -> str:
-        """Return any cell of a table."""
+    def plain(self, value: Any) -> str:
+        """Return a value that has no definitions."""
         value = value._written() if hasattr(value, "_written") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
@@ -214,36 +58,62 @@ class Text(_Style, StrPrinter):  # type: ignore[misc]
             return "{" + _listed(self, sorted(value, key=sort_key), "...") + "}"
         if isinstance(value, tuple | list):
             return f"({_listed(self, value, '...')})"
+        self._is_by_degree = isinstance(value, sympy.Expr) and _is_expanded_result(value)
         return str(self.doprint(value))
 
+    def _quotient(self, has_minus: bool, above: list[sympy.Expr], below: list[sympy.Expr]) -> str:
+        top = "-" * has_minus + ("*".join(self._factors(above)) or "1")
+        self._sums_printed //= 2 if below else 1  # Leave some for the denominator.
+        bottom = "*".join(self._factors(below))
+        return top + ("" if not below else f"/{bottom}" if len(below) == 1 else f"/({bottom})")
+
+    def _factor(self, factor: sympy.Expr, is_last: bool = True) -> str:
+        return str(self.parenthesize(factor, PRECEDENCE["Mul"]))
+
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
-        parts = take_apart(symbol)
-        is_plain = parts is None or "{" not in symbol.name
-        return (
-            str(symbol.name)
-            if is_plain or not parts
-            else f"{parts.stem}_{{{self.value(parts.name)}}}"
-        )
+        return symbol_text(symbol)
 
     def _print_Float(self, number: sympy.Float) -> str:
         return decimal_text(number, self._digits_of(number))
 
+    def _print_polygamma(self, expr: sympy.Expr) -> str:
+        order, argument = expr.args
+        name = {0: "psi", 1: "psi'"}.get(order)
+        return f"{name}({self._print(argument)})" if name else str(self._print_Function(expr))
 
-class Latex(_Style, LatexPrinter):  # type: ignore[misc]
+
+def _is_expanded_result(expr: sympy.Expr) -> bool:
+    """Tell whether this is a system's polynomial, or a quotient of two, perhaps with laws put in.
+
+    Programs read their text from JSON and CSV, so it keeps a strict order by degree.
+    """
+    sums = ordering.multiplied_out_sums(expr)
+    is_quotient = any(x.is_Pow and x.exp.is_negative for x in sympy.Mul.make_args(expr))
+    if sums is None or (sums and expr.is_Mul and not is_quotient):
+        return False
+    terms = (term for whole in (expr, *sums) for term in sympy.Add.make_args(whole))
+    factors = {id(x): x for term in terms for x in sympy.Mul.make_args(term)}.values()
+    bases = {x.base if x.is_Pow and x.exp.is_Integer else x for x in factors}
+    laws = [x for x in bases if not (x.is_Atom or x.is_Add)]
+    is_ours = bool(laws) or any(x.is_Symbol and take_apart(x) for x in bases)
+    return is_ours and all(symbols_in(law) <= {t} for law in laws)
+
+
+class Latex(Style, LatexPrinter):  # type: ignore[misc]
     """Values as mathematics that LaTeX, MathJax and KaTeX all accept."""
 
-    times, dots = " ", r"\cdots"
-    more = r" + \cdots\ (\text{{{} more terms}})"
+    times, dots, remark = " ", r"\cdots", r"\cdots\ (\text{{{}}})"
+    where, comma = r", \quad \text{where} \quad ", r", \quad "
+    _uses_slashes = False
 
-    def value(self, value: Any) -> str:
-        """Return any cell of a table. A string is a name."""
+    def plain(self, value: Any) -> str:
+        """Return a value that has no definitions. A string is a name."""
         value = value._written() if hasattr(value, "_written") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"
         if isinstance(value, str):
-            is_bare = value.isascii() and (value.isdigit() or (value.isalpha() and len(value) == 1))
-            return value if is_bare else escape(value)
+            return name_latex(value)
         if isinstance(value, sympy.Rational) and is_too_long(value):
             return r"{\approx}\," + decimal_latex(value, self.digits)
         if isinstance(value, float | mpmath.mpf):
@@ -260,50 +130,123 @@ class Latex(_Style, LatexPrinter):  # type: ignore[misc]
         raise ModelError(f"there is no LaTeX for {shown(value)}")
 
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
-        return _symbol_latex(symbol)
+        return symbol_latex(symbol)
 
     def _print_Float(self, number: sympy.Float) -> str:
         return decimal_latex(number, self._digits_of(number))
 
-    def _print_Mul(self, expr: sympy.Expr) -> str:
-        factors = sympy.Mul.make_args(expr)
-        if all(x.as_base_exp()[1].is_number for x in factors):
-            return super()._print_Mul(expr)
-        # SymPy would simplify each negative exponent, to see whether it is constant.
-        coefficient, rest = expr.as_coeff_Mul()
-        numbers = abs(coefficient).as_numer_denom()
-        above, below = (
-            [x for x in (number, *part.as_ordered_factors()) if x is not sympy.S.One]
-            for number, part in zip(numbers, above_and_below(rest), strict=True)
-        )
-        sign = "- " * coefficient.is_negative
-        if not below:
-            return str(sign + self._side_by_side(above))
-        top, bottom = (
-            self._print(x[0]) if len(x) == 1 else self._side_by_side(x) for x in (above, below)
-        )
-        return rf"{sign}\frac{{{top or 1}}}{{{bottom}}}"
+    def _print_Rational(self, number: sympy.Rational) -> str:
+        if self._uses_slashes and number.q != 1:
+            return f"{number.p}/{number.q}"
+        return str(super()._print_Rational(number))
 
-    def _side_by_side(self, factors: list[sympy.Expr]) -> str:
-        texts = []
-        for n, factor in enumerate(factors):
-            text = self._print(factor)
-            if self._needs_mul_brackets(factor, first=n == 0, last=n == len(factors) - 1):
-                text = rf"\left({text}\right)"
-            texts.append(r"\cdot " * (n > 0 and text[0].isdigit()) + text)
-        return " ".join(texts)
+    def _is_in_monomial(self, factor: sympy.Expr) -> bool:
+        needs_slash = self._uses_slashes and factor.is_Rational and not factor.is_Integer
+        return not needs_slash and super()._is_in_monomial(factor)
+
+    def _quotient(self, has_minus: bool, above: list[sympy.Expr], below: list[sympy.Expr]) -> str:
+        sign = ("-" if self._uses_slashes else "- ") * has_minus
+        if not below:
+            return sign + _side_by_side(self._factors(above))
+        top = self._factors(above)
+        self._sums_printed //= 2  # Leave some for the denominator.
+        bottom = self._factors(below)
+        if self._uses_slashes:
+            divisor = bottom[0] if len(below) == 1 else f"({_side_by_side(bottom)})"
+            return f"{sign}{_side_by_side(top)}/{divisor}"
+        # A denominator of a few symbols goes under the leading symbols, and the rest follows.
+        whole = _side_by_side(top)
+        is_large = _TALL.search(whole) or not fits(whole, _WIDEST_NUMERATOR_OVER_SYMBOLS)
+        kept = len(top)
+        if is_large and all(map(_is_small, below)):
+            kept = next((n for n, x in enumerate(above) if not _is_small(x)), kept)
+        numerator, denominator = _unbracketed(above, top[:kept]), _unbracketed(below, bottom)
+        return sign + _side_by_side([rf"\frac{{{numerator}}}{{{denominator}}}", *top[kept:]])
+
+    def _factor(self, factor: sympy.Expr, is_last: bool = True) -> str:
+        is_open = isinstance(factor, sympy.Sum | sympy.Product | sympy.Limit) and not is_last
+        text = str(self._print(factor))
+        if factor.is_Add or factor.is_Piecewise or is_open or text.startswith("-"):
+            return rf"\left({text}\right)"
+        return text
+
+    def _with_slashes(self, expr: sympy.Expr) -> str:
+        """Print without fraction bars, as suits a superscript or the argument of Γ."""
+        before, self._uses_slashes = self._uses_slashes, True
+        try:
+            return str(self._print(expr))
+        finally:
+            self._uses_slashes = before
+
+    def _print_Pow(self, expr: sympy.Expr) -> str:
+        base, exponent = expr.args
+        if exponent.is_Number and exponent.is_negative:
+            return self._quotient(False, *above_and_below(expr))
+        if exponent.is_Rational and exponent.p == 1:
+            return str(super()._print_Pow(expr))
+        if isinstance(base, sympy.gamma | sympy.log) and exponent.is_Integer:
+            return str(self._print(base, exp=self._print(exponent)))
+        text = self._print(base)
+        is_one_sign = base.is_Atom and not re.search(r"^-|[\^'/]|\\frac", text)
+        is_closed = base.is_Function and text.endswith((r"\right)", r"\right)}"))
+        if not (is_one_sign or is_closed or isinstance(base, sympy.binomial)):
+            text = rf"\left({text}\right)"
+        return f"{text}^{{{self._with_slashes(exponent)}}}"
+
+    def _print_ExpBase(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        (exponent,) = expr.args
+        printed_before = self._sums_printed
+        text = self._with_slashes(exponent)
+        if exponent.has(sympy.Function) or _TALL.search(text) or not fits(text, _WIDEST_EXPONENT):
+            self._sums_printed = printed_before
+            return _applied(r"\exp", self._print(exponent), exp)
+        return rf"\left(e^{{{text}}}\right)^{{{exp}}}" if exp else f"e^{{{text}}}"
 
     def _print_log(self, expr: sympy.Expr, exp: str | None = None) -> str:
-        return rf"\ln{f'^{{{exp}}}' if exp else ''}\left({self._print(expr.args[0])}\right)"
+        return _applied(r"\ln" + f"^{{{exp}}}" * bool(exp), self._print(expr.args[0]))
+
+    def _print_gamma(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return _applied(r"\Gamma" + f"^{{{exp}}}" * bool(exp), self._with_slashes(expr.args[0]))
+
+    def _print_polygamma(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        order, argument = expr.args
+        mark = {0: "", 1: "'"}.get(order, f"^{{({self._print(order)})}}")
+        return _applied(rf"\psi{mark}", self._with_slashes(argument), exp)
+
+    def _print_binomial(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        n, k = map(self._print, expr.args)
+        return rf"\binom{{{n}}}{{{k}}}" + f"^{{{exp}}}" * bool(exp)
+
+    def _print_Integral(self, expr: sympy.Integral) -> str:
+        if any(len(limit) != 3 for limit in expr.limits):
+            return str(super()._print_Integral(expr))
+        text = self._factor(expr.function)
+        for variable, start, end in (map(self._print, limit) for limit in expr.limits):
+            text = rf"\int_{{{start}}}^{{{end}}} {text} \, d{variable}"
+        return text
 
     def _print_NaN(self, _: sympy.Expr) -> str:
         return r"\mathrm{NaN}"
 
 
-@lru_cache(maxsize=1 << 16)
-def _symbol_latex(symbol: sympy.Symbol) -> str:
-    latex, parts = str(sympy.latex(symbol)), take_apart(symbol)
-    return r"\Delta " + latex[1:] if parts and parts.stem in ("dq", "dp") else latex
+def _applied(function: str, argument: str, exponent: str | None = None) -> str:
+    return rf"{function}\left({argument}\right)" + f"^{{{exponent}}}" * bool(exponent)
+
+
+def _is_small(factor: sympy.Expr) -> bool:
+    return bool(factor.is_Atom or (factor.is_Pow and factor.base.is_Atom and factor.exp.is_Number))
+
+
+def _side_by_side(texts: list[str]) -> str:
+    dotted = (r"\cdot " * (n > 0 and text[0].isdigit()) + text for n, text in enumerate(texts))
+    return " ".join(dotted) or "1"
+
+
+def _unbracketed(factors: list[sympy.Expr], texts: list[str]) -> str:
+    """Write one side of a fraction. A sum that stands alone there needs no brackets."""
+    if len(texts) == 1 and factors[0].is_Add:
+        return texts[0].removeprefix(r"\left(").removesuffix(r"\right)")
+    return _side_by_side(texts)
 
 
 def _head(array: Any) -> list[Any]:

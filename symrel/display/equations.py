@@ -1,0 +1,166 @@
+"""Lay out the equations of one result, for a page or for a screen."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import chain
+from typing import Any, NamedTuple
+
+import sympy
+
+from symrel.algebra.where import Named
+from symrel.display.lines import Breaker, filled
+from symrel.display.named import Written, nearest, parted
+from symrel.display.printers import Latex
+from symrel.display.widths import fits, printed_width
+
+_NARROW = 60  # A line that is narrower has no room for wide margins.
+_WIDEST_LEFT_SIDE = 0.35
+_MOST_SIDE_BY_SIDE = 3
+_GAP = 4
+
+
+class Broken(NamedTuple):
+    """An equation whose right-hand side is broken into lines."""
+
+    lhs: str | None
+    lines: list[str]
+
+    def rows(self) -> list[str]:
+        """Return its rows in an alignment."""
+        first, *rest = self.lines
+        start = f"{self.lhs} &= {first}" if self.lhs else f"& {first}"
+        return [start, *(rf"&\quad {line}" for line in rest)]
+
+
+class Layout:
+    """The values of one result without their definitions, and the means to break them.
+
+    Parameters
+    ----------
+    values
+        Everything that is shown. ``self.values`` has the same without definitions.
+    printer
+        It writes them.
+    width
+        The width of the page or the screen, in digits.
+    labels
+        Other LaTeX that is shown, such as left-hand sides. No invented name will occur in it.
+    """
+
+    def __init__(
+        self, values: Sequence[Any], printer: Latex, width: float, labels: Iterable[str | None] = ()
+    ) -> None:
+        self.values, self._definitions = parted(values)
+        self.printer, self.width = printer, width
+        self.breaker = Breaker(chain(filter(None, labels), self._context()))
+
+    def _context(self) -> Iterator[str]:
+        yield from (name.name for name in self._definitions)
+        shown = nearest(self.values, self._definitions, self.printer.most_terms)
+        yield from map(self.printer.plain, [*self.values, *shown.values()])
+
+    @property
+    def has_definitions(self) -> bool:
+        """Whether the result is in the named form."""
+        return bool(self._definitions)
+
+    def room_beside(self, left_sides: Iterable[str | None]) -> float:
+        """Return the width that some left-hand sides leave."""
+        taken = max((printed_width(lhs) + 3 for lhs in left_sides if lhs), default=0)
+        return self.width - taken - 2
+
+    def is_wide(self, left_sides: Iterable[str | None]) -> bool:
+        """Tell whether a left-hand side is better on a line of its own than beside broken lines."""
+        return not all(fits(lhs, _WIDEST_LEFT_SIDE * self.width) for lhs in left_sides if lhs)
+
+    def broken(self, equations: Sequence[tuple[str | None, Any]]) -> list[Broken]:
+        """Break equations that are aligned with each other."""
+        sides, values = [lhs for lhs, _ in equations], [value for _, value in equations]
+        room = min(self.room_beside(sides), self.width - (3 if self.width < _NARROW else 8))
+        if not self.is_wide(sides) or all(fits(self.printer.plain(x), room) for x in values):
+            return list(map(Broken, sides, self.lines(values, room)))
+        below = self.lines(values, self.width - 5)
+        return [
+            Broken(None, [f"{lhs} = {first}"])
+            if not rest and fits(f"{lhs} = {first}", self.width)
+            else Broken(None, [f"{lhs}", f"= {first}", *(rf"\quad {line}" for line in rest)])
+            for lhs, (first, *rest) in zip(sides, below, strict=True)
+        ]
+
+    def lines(self, values: Sequence[Any], room: float) -> list[list[str]]:
+        """Break values that may share the parts of their fractions."""
+        sums = [self._sum_lines(value, room) for value in values]
+        others = [self.printer.plain(x) for x, lines in zip(values, sums, strict=True) if not lines]
+        shortened = iter(self.breaker.with_shared_parts_named(others, room))
+        return [lines or self.breaker.lines(next(shortened), room) for lines in sums]
+
+    def _sum_lines(self, value: object, room: float) -> list[str] | None:
+        """Break a long sum whose terms each fit on a line, with each factor measured once."""
+        if not isinstance(value, sympy.Add) or len(value.args) < 3:
+            return None
+        terms = self.printer.terms(value)
+        width_of = cache(printed_width)
+        widths = [width_of(sign) + sum(map(width_of, factors)) for sign, factors in terms]
+        pieces = [f"{sign} {' '.join(factors)}" for sign, factors in terms]
+        pieces[0] = pieces[0].removeprefix("+ ")
+        return filled(pieces, room, widths) if max(widths) <= room else None
+
+    def invented(self) -> list[tuple[str, Written]]:
+        """Return the names that breaking has invented since the last call, with their values."""
+        return [(name, Written("", [latex])) for name, latex in self.breaker.new_names()]
+
+    def where_rows(self) -> list[list[str]]:
+        """Return the rows of the "where" block, in groups that belong together. Call it last."""
+        head: Named = nearest(self.values, self._definitions, self.printer.most_terms)
+        pending: list[tuple[str, Any]] = [(self.printer.plain(k), x) for k, x in head.items()]
+        pending += self.invented()
+        equations = self.broken(pending)
+        while invented := self.invented():
+            pending += invented
+            equations = self.broken(pending)  # All again, since they share their left margin.
+        groups = self._side_by_side(equations) or [equation.rows() for equation in equations]
+        if rest := len(self._definitions) - len(head):
+            groups.append(["& " + self.printer.left_out(rest, "definitions")])
+        return groups
+
+    def _side_by_side(self, equations: list[Broken]) -> list[list[str]]:
+        """Put several definitions in a row, if all are short."""
+        if not equations or any(len(lines) > 1 or not lhs for lhs, lines in equations):
+            return []
+        sizes = [(printed_width(x.lhs), printed_width(x.lines[0])) for x in equations]
+        for count in range(min(_MOST_SIDE_BY_SIDE, len(equations)), 1, -1):
+            columns = (zip(*sizes[place::count], strict=True) for place in range(count))
+            if sum(max(lefts) + max(rights) + 3 + _GAP for lefts, rights in columns) <= self.width:
+                cells = [equation.rows()[0] for equation in equations]
+                return [[" & ".join(cells[n : n + count])] for n in range(0, len(cells), count)]
+        return []
+
+    def step_rows(self, lhs: str, value: Any, is_first: bool) -> list[str]:
+        """Return the rows of one step of a derivation, with the names that it invents."""
+        is_flush = self.width < _NARROW or self.is_wide([lhs])
+        room = self.width - 3 if is_flush else self.room_beside([lhs]) - 2
+        indent = r"\quad" if is_flush else r"\qquad"
+        first, *rest = self.breaker.lines(self.printer.plain(value), room)
+        if not is_first:
+            rows = [f"&= {first}"]
+        elif not is_flush:
+            rows = [f"{lhs} &= {first}"]
+        elif not rest and fits(f"{lhs} = {first}", self.width):
+            rows = [f"& {lhs} = {first}"]
+        else:
+            rows = [f"& {lhs}", f"&= {first}"]
+        rows += [f"&{indent} {line}" for line in rest]
+        word = r"&\quad \text{where}"
+        while names := self.breaker.new_names():
+            rows += [word] * (word not in rows)
+            for name, latex in names:
+                first, *rest = self.breaker.lines(latex, room - 6)
+                rows += [f"&{indent} {name} = {first}", *(rf"&{indent}\qquad {x}" for x in rest)]
+        return rows
+
+    def listing_lines(self, pieces: Sequence[str], room: float) -> list[str]:
+        """Break between the items of a list, and inside one only if it is too wide."""
+        widths = list(map(printed_width, pieces))
+        if max(widths) <= room:
+            return filled(pieces, room, widths)
+        return self.breaker.lines(" ".join(pieces), room)
