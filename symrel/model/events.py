@@ -169,14 +169,19 @@ class Event(Shown):
             count = f"{self.count():,}" if self.count() < 10**30 else "very many"
             return Written(f"<Event of {count} states>", [rf"\text{{an event of {count} states}}"])
         if not cover or not cover[0]:
-            return Written("always" if cover else "never", ["1" if cover else "0"])
+            word = "always" if cover else "never"
+            return Written(word, [rf"\text{{{word}}}"])
         name = Latex().value
         texts = (" & ".join("~" * (not truth) + quoted(x) for x, truth in term) for term in cover)
-        first, *rest = (
-            r" \cdot ".join(name(x) if truth else rf"\overline{{{name(x)}}}" for x, truth in term)
+        terms = [
+            [name(x) if truth else rf"\overline{{{name(x)}}}" for x, truth in term]
             for term in cover
+        ]
+        products = (
+            ("({})" if len(term) > 1 and len(terms) > 1 else "{}").format(r" \wedge ".join(term))
+            for term in terms
         )
-        return Written(" | ".join(texts), [first, *(f"+ {term}" for term in rest)])
+        return Written(" | ".join(texts), [r" \vee ".join(products)])
 
     def _form(self) -> Equation:
         return Equation(None, self._written())
