@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import numpy as np
 import sympy
+from numpy.typing import NDArray
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
@@ -26,6 +28,10 @@ from symrel.names import shown
 
 _TOLERANCE = 1e-10
 _NEGLIGIBLE = 1e-316  # Floats this small have no nine digits.
+_SAMPLES_WORTH_PRUNING = 100
+_OVER_ZERO: Mapping[sympy.Basic, int] = {sympy.oo: 1, sympy.zoo: 1, -sympy.oo: -1, sympy.nan: 0}
+"""Each of these is the given number divided by zero."""
+
 _PRECISIONS = (
     Precision(),
     DoubleDouble(),
@@ -42,12 +48,9 @@ class Compiled:
     @without_collector()
     def __init__(self, symbols: Sequence[sympy.Symbol | str], exprs: Sequence[sympy.Expr]) -> None:
         """Compile. A string stands for every symbol of that name."""
-        plain, definitions = separated(exprs)
         wiring = _NumericWiring(symbols)
-        for name, value in definitions.items():
-            wiring.wires[name] = wiring.of(value)
+        self._outputs = wiring.of_results(exprs)
         self._inputs, self._specials = list(wiring.inputs.values()), wiring.specials
-        self._outputs = [wiring.of(expr) for expr in plain]
         self.schedule = Schedule(self._inputs, self._outputs, self._specials)
 
     def __call__(self, arguments: Sequence[Argument], count: int) -> Floats:
@@ -60,7 +63,8 @@ class Compiled:
                 break
             samples = np.flatnonzero(is_open.any(axis=0))
             open_rows = np.flatnonzero(is_open.any(axis=1))
-            if len(samples) > 100 and 2 * len(open_rows) < len(rows):
+            is_long = len(samples) > _SAMPLES_WORTH_PRUNING or isinstance(precision, LongDecimals)
+            if is_long and 2 * len(open_rows) < len(rows):
                 rows = open_rows
                 schedule = Schedule(self._inputs, [self._outputs[n] for n in rows], self._specials)
             with precision.active():
@@ -69,11 +73,17 @@ class Compiled:
                     values, errors = (np.asarray(plane, float) for plane in planes[:2])
                     results[cells] = np.where(is_open[cells], values, results[cells])
                     is_open[cells] &= ~_is_settled(values, errors)
+                    if precision is _PRECISIONS[0] and _is_mostly_open(is_open[cells]):
+                        break  # Nearly all would be done twice, so the rest skip plain floats.
         results += 0.0  # This turns -0 into 0.
         return results
 
 
-def _is_settled(values: Floats, errors: Floats) -> np.typing.NDArray[np.bool_]:
+def _is_mostly_open(is_open: NDArray[np.bool_]) -> bool:
+    return bool(is_open.any(axis=0).mean() > 0.8 and is_open.any(axis=1).mean() >= 0.5)
+
+
+def _is_settled(values: Floats, errors: Floats) -> NDArray[np.bool_]:
     with np.errstate(all="ignore"):
         is_accurate = (errors <= _TOLERANCE * abs(values)) & (errors < math.inf)
     return is_accurate | (errors < _NEGLIGIBLE)
@@ -86,6 +96,20 @@ class _NumericWiring(Wiring):
         super().__init__()
         self.inputs = {symbol: self.circuit.input(n) for n, symbol in enumerate(symbols)}
         self.specials: dict[str, Special] = dict(SPECIALS)
+
+    def of_results(self, exprs: Sequence[sympy.Expr]) -> list[Wire]:
+        """Wire one set of definitions at a time, which spares renaming those that clash."""
+        groups = defaultdict(list)
+        for place, expr in enumerate(exprs):
+            groups[expr._shared if isinstance(expr, Where) else None].append(place)
+        outputs: dict[int, Wire] = {}
+        for places in groups.values():
+            plain, definitions = separated([exprs[place] for place in places])
+            self.wires = {}
+            for name, value in definitions.items():
+                self.wires[name] = self.of(value)
+            outputs.update(zip(places, map(self.of, plain), strict=True))
+        return [outputs[place] for place in range(len(exprs))]
 
     def other(self, expr: sympy.Basic) -> Wire:
         kind = type(expr).__name__
@@ -155,6 +179,3 @@ class _NumericWiring(Wiring):
         # An operation needs an operand, so a constant such as π gets one that it ignores.
         self.specials[kind] = special._replace(precise=lambda _: special.precise())
         return self.circuit.wire(kind, self.one)
-
-
-_OVER_ZERO: Mapping[sympy.Basic, int] = {sympy.oo: 1, sympy.zoo: 1, -sympy.oo: -1, sympy.nan: 0}

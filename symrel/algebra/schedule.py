@@ -21,7 +21,7 @@ Argument = Fraction | Floats
 Indices = NDArray[np.intp]
 
 _BYTES_PER_BLOCK = 1 << 26
-_NUMBERS_PER_CALL = 1 << 13  # Few enough that NumPy's temporary arrays stay in the cache.
+_NUMBERS_PER_CALL = 1 << 15  # Few enough that NumPy's temporary arrays stay in the cache.
 
 
 class Schedule:

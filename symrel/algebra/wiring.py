@@ -8,7 +8,6 @@ from fractions import Fraction
 import sympy
 
 from symrel.algebra.circuit import Circuit, Wire
-from symrel.algebra.values import as_fraction, as_value
 
 
 def balanced(operation: Callable[[Wire, Wire], Wire], wires: Sequence[Wire]) -> Wire:
@@ -42,8 +41,10 @@ class Wiring:
             return self._sum(expr.args)
         if expr.is_Mul or _is_whole_power(expr):
             return self._product(sympy.Mul.make_args(expr))
-        if expr.is_Rational or expr.is_Float:
-            return self.circuit.of(as_fraction(as_value(expr, "a coefficient")))
+        if expr.is_Rational:
+            return self.circuit.of(Fraction(int(expr.p), int(expr.q)))
+        if expr.is_Float:  # As in ``subs``, it is the decimal shown: 3 * 0.1 is 0.3.
+            return self.circuit.of(Fraction(str(expr)))
         return self.other(expr)
 
     def _sum(self, terms: Sequence[sympy.Expr]) -> Wire:
