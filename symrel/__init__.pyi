@@ -26,11 +26,13 @@ from .measures.enclosure import truncated_bounds
 from .measures.fussell_vesely import fussell_vesely
 from .measures.gates import gate_importance, group_importance
 from .measures.joint import interactions, joint
+from .measures.leading import leading_terms
 from .measures.lifetime.life import availability, density, hazard, moment, mttf
 from .measures.lifetime.quantiles import quantile
 from .measures.lifetime.sensitivity import sensitivity
 from .measures.lifetime.shares import barlow_proschan, natvig
 from .measures.modules import chain_rule, module_importance
+from .measures.numeric_function import as_function
 from .measures.power import banzhaf, critical_path_counts, shapley
 from .measures.signatures import signature, survival_signature, type_importance
 from .measures.stopping import stopping_game
@@ -143,6 +145,8 @@ __all__ = [
     "Table",
     "Columns",
     "Where",
+    "leading_terms",
+    "as_function",
     "latex",
     "report",
     "derive",

@@ -1,0 +1,175 @@
+"""Which of a model's data count as small, for its leading terms."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Set
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel import symbols
+from symrel.algebra.substitution import digits_of
+from symrel.algebra.values import Value, as_exact, as_sympy, has_symbols
+from symrel.errors import ModelError
+from symrel.model.between import needs_bounds
+from symrel.model.data import Stated, has_interval, time_symbol
+from symrel.model.laws.base import Law
+from symrel.model.laws.parametric import Lognormal
+from symrel.model.multilinear import Multilinear
+from symrel.model.survival_signature import SurvivalSignature
+from symrel.model.system import System
+
+_MARK = sympy.Dummy("epsilon", positive=True)
+"""A factor that makes a datum small, when the datum is not one symbol. At the end it is 1."""
+
+_RATE_POWERS = {"rate": 1, "failure_rate": 1, "mean": -1, "scale": -1}
+"""The parameters of laws that set the failure rate, and the power of the rate that each is."""
+
+_LONGEST_DENOMINATOR = 100
+
+
+def holds_arrays() -> ModelError:
+    """Make the error for data that are arrays."""
+    return ModelError(
+        "leading_terms takes no arrays; give symbols, and pass the result to as_function"
+    )
+
+
+class SmallQuantities:
+    """A model with exact data, in which all that is small is a symbol or has the factor ε.
+
+    Attributes
+    ----------
+    in_time
+        Whether the time is small, and not the failure rates.
+    changes
+        The data that had to be rewritten.
+    digits
+        The digits that results should have, or None if they are exact.
+    """
+
+    def __init__(self, model: System | Multilinear | SurvivalSignature, in_time: bool) -> None:
+        data = self._data = model._data
+        self.in_time = in_time and data.depends_on_time and has_symbols(data.time)
+        stated = {name: x for name, x in data.known.items() if isinstance(x, Stated)}
+        laws = {name: x for name, x in data.known.items() if isinstance(x, Law)}
+        self._note_precision(model, stated, laws)
+        self._small: set[sympy.Symbol] = {_MARK}
+        self._replacements: dict[sympy.Symbol, sympy.Expr] = {}
+        self._back: dict[sympy.Symbol, sympy.Expr] = {_MARK: sympy.S.One}
+        if model._function is not None:
+            self._small.update(model._function.plain.values())
+        rates = [] if self.in_time else [x for law in laws.values() for x in _rates(law).items()]
+        self._small.update(x for key, x in rates if _RATE_POWERS[key] > 0 and _is_symbol(x))
+        for stem, value in stated.values():
+            if _is_symbol(value) and time_symbol(value) is None:
+                self._note_probability(stem, value)
+        values = [x.value for x in stated.values()] + [x for _, x in rates]
+        self._marks_numbers = not (
+            self.in_time or data.lacking(model.components) or any(map(has_symbols, values))
+        )
+        if laws and not (values or self.in_time or data.lacking(model.components)):
+            raise ModelError("these laws have no failure rate that could be small; keep t a symbol")
+        q = {name: self._marked_q(x) for name, x in stated.items() if self._needs_mark(x.value)}
+        self.changes: dict[str, Value] = {"q": q} if q else {}
+        if changed := {k: new for k, x in laws.items() if (new := self._marked_law(x)) != x}:
+            self.changes["lifetime"] = changed
+        if self._hides_numbers and not has_symbols(data.time) and data.time is not sympy.oo:
+            self.changes["t"] = self._hidden(data.time)
+        self.model = model.given(**self.changes, exact=True)
+
+    def _note_precision(
+        self,
+        model: System | Multilinear | SurvivalSignature,
+        stated: dict[str, Stated],
+        laws: dict[str, Law],
+    ) -> None:
+        data = model._data
+        for name in filter(lambda name: has_interval(data.known[name]), data.known):
+            raise needs_bounds(name)
+        values = [data.time, *(x.value for x in stated.values())]
+        values += (x for law in laws.values() for x in law._parameters.values())
+        values += (x for group in data.common_causes for x in group.factors)
+        values += () if model._function is None else model._function.constants.values()
+        if any(isinstance(value, np.ndarray) for value in values):
+            raise holds_arrays()
+        self.digits = None if data.exact else digits_of(map(as_sympy, values))
+        self.has_mpf = any(isinstance(value, mpmath.mpf) for value in values)
+        # SymPy would never finish an exact power such as 3835^1.2345678.
+        shapes = (as_sympy(as_exact(law._parameters.get("shape", 1))) for law in laws.values())
+        self._hides_numbers = self.digits is not None and any(
+            shape.is_Rational and shape.q > _LONGEST_DENOMINATOR for shape in shapes
+        )
+
+    def _note_probability(self, stem: str, symbol: sympy.Symbol) -> None:
+        if stem == "q":
+            self._small.add(symbol)
+        elif symbol not in self._replacements and symbols.as_literal(symbol) is None:
+            rest = sympy.Symbol("q") if symbol.name == "p" else sympy.Dummy("q")
+            self._small.add(rest)
+            self._replacements[symbol] = 1 - rest
+            if rest.is_Dummy:
+                self._back[rest] = 1 - symbol
+
+    def _needs_mark(self, value: Value) -> bool:
+        if not has_symbols(value):
+            return self._marks_numbers
+        free = value.free_symbols
+        is_small = free & self._small or free & self._replacements.keys() or time_symbol(value)
+        return not (is_small or any(map(symbols.as_literal, free)))
+
+    def _marked_q(self, stated: Stated) -> sympy.Expr:
+        value = as_sympy(as_exact(stated.value))
+        return _MARK * (value if stated.stem == "q" else 1 - value)
+
+    def _marked_law(self, law: Law) -> Law:
+        marked = copy.copy(law)
+        marked._parameters = dict(law._parameters)
+        for key, value in _rates(law).items():
+            new = as_sympy(as_exact(value))
+            if self._hides_numbers and new.is_positive and new.is_number:
+                marked._parameters[key] = new = self._hidden(value)
+            if not self.in_time and self._needs_mark(value):
+                marked._parameters[key] = new * _MARK ** _RATE_POWERS[key]
+        return marked
+
+    def _hidden(self, number: Value) -> sympy.Symbol:
+        """Return a symbol that stands for a number until the end."""
+        value = as_sympy(as_exact(number)).evalf(2 * (self.digits or 0))
+        symbol = sympy.Symbol(f"({value})", positive=True)
+        self._back[symbol] = value
+        return symbol
+
+    def times(self, free: Set[sympy.Symbol]) -> set[sympy.Symbol]:
+        """Return the symbols that stand for the time, among those of a result."""
+        own = as_sympy(self._data.time).free_symbols
+        return {symbol for symbol in free if symbol in own or symbol.name == "t"}
+
+    def among(
+        self, free: Set[sympy.Symbol]
+    ) -> tuple[frozenset[sympy.Symbol], dict[sympy.Symbol, sympy.Expr]]:
+        """Return the small symbols of a result, and 1 - q for each p in it."""
+        small = self._small | (self.times(free) if self.in_time else set())
+        replacements = dict(self._replacements)
+        for symbol in free:
+            if literal := symbols.as_literal(symbol):
+                small.add(symbols.q(literal.name))
+                if literal.stem == "p" and symbol not in self._small:
+                    replacements[symbol] = 1 - symbols.q(literal.name)
+        return frozenset(small), replacements
+
+    def restored(self, expr: sympy.Expr) -> sympy.Expr:
+        """Write a result in the user's own symbols and numbers."""
+        return expr.xreplace(self._back) if self.changes or len(self._back) > 1 else expr
+
+
+def _is_symbol(value: Value) -> bool:
+    return isinstance(value, sympy.Symbol)
+
+
+def _rates(law: Law) -> dict[str, Value]:
+    # A lognormal's q has no expansion in powers of its mean.
+    parameters = {} if isinstance(law, Lognormal) else law._parameters
+    return {key: value for key, value in parameters.items() if key in _RATE_POWERS}
