@@ -10,8 +10,10 @@ from fractions import Fraction
 import sympy
 
 from symrel.algebra.circuit import Wire, needed
+from symrel.algebra.expressions import Translator
 from symrel.algebra.lowest.degrees import Degrees
 from symrel.algebra.lowest.graded import Generator, Graded
+from symrel.algebra.polynomial import Polynomial
 from symrel.algebra.values import as_sympy
 from symrel.algebra.wiring import constant_of
 from symrel.budgets import limits
@@ -171,10 +173,23 @@ class Truncated:
 
     def to_sympy(self, terms: Terms) -> sympy.Expr:
         """Return the sum of some terms."""
+        rows = [(c, list(self.powers(monomial))) for monomial, c in terms.items()]
+        used = {power for _, powers in rows for power in powers}
+        if all(x.expr.is_Symbol and exponent == 1 for x, exponent in used):
+            return _multilinear([(c, [x.expr for x, _ in powers]) for c, powers in rows])
         return sympy.Add(*(
-            sympy.Mul(as_sympy(c), *(x.expr**exponent for x, exponent in self.powers(monomial)))
-            for monomial, c in terms.items()
+            sympy.Mul(as_sympy(c), *(x.expr**exponent for x, exponent in powers))
+            for c, powers in rows
         ))  # fmt: skip
+
+
+def _multilinear(rows: list[tuple[int | Fraction, list[sympy.Symbol]]]) -> sympy.Expr:
+    """Add products of symbols through a ``Translator``, which is far faster than SymPy."""
+    translator = Translator(Counter({symbol for _, symbols in rows for symbol in symbols}))
+    offsets = dict(zip(translator.generators, translator.ring.offsets, strict=True))
+    denominator = math.lcm(*(c.denominator for c, _ in rows))
+    terms = {sum(1 << offsets[x] for x in symbols): int(c * denominator) for c, symbols in rows}
+    return translator.to_sympy(Polynomial(translator.ring, terms, denominator))
 
 
 def _simplest(number: Fraction) -> int | Fraction:
