@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, cmp_to_key
 from typing import Any
 
 import mpmath
@@ -16,6 +16,7 @@ from symrel.errors import ModelError
 from symrel.names import as_items, shown
 
 Replacements = dict[sympy.Expr | str, sympy.Expr]
+_PLAIN_FUNCTIONS = (sympy.exp, sympy.log, sympy.gamma, sympy.polygamma, sympy.erfc)
 _GUARD_DIGITS = 5
 _DIGITS_OF_AN_EXPONENT = 100
 _MOST_WORKING_DIGITS = 1_000
@@ -96,6 +97,25 @@ def exactly(
         return result
 
     return function
+
+
+def with_symbols_renamed(
+    expr: sympy.Expr, names: Mapping[sympy.Symbol, sympy.Symbol]
+) -> sympy.Expr:
+    """Put distinct new symbols for others with the same assumptions.
+
+    Nothing can simplify that did not before, so SymPy is spared its slow attempts.
+    """
+    if expr.is_Atom:
+        return names.get(expr, expr)
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _PLAIN_FUNCTIONS):
+        return expr.xreplace(names)
+    parts = [with_symbols_renamed(part, names) for part in expr.args]
+    if expr.is_Add or expr.is_Mul:
+        first = int(parts[0].is_Number)
+        parts[first:] = sorted(parts[first:], key=cmp_to_key(sympy.Basic.compare))
+        return expr.func._from_args(parts, True)
+    return expr.func(*parts, evaluate=False)
 
 
 def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 import sympy
 
+from symrel import symbols
 from symrel.algebra.functions import Functions, apply
+from symrel.algebra.substitution import with_symbols_renamed
 from symrel.algebra.values import Complementary, Number, Value, first_outside
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.model.between import Between, ends_of
 from symrel.symbols import subscripted
+
+_STAND_INS = sympy.symbols("a b c", cls=sympy.Dummy)
 
 
 class Formulas:
@@ -150,6 +156,18 @@ class Law:
 
     def _at(self, formula: str, t: Value, exact: bool) -> Value:
         """Evaluate one of the ``Formulas`` at a time."""
+        own = {k: x for k, x in self._parameters.items() if not isinstance(x, Fraction)}
+        if (t is symbols.t or t is sympy.oo) and _are_plain_symbols(list(own.values())):
+            # Components with symbols of their own differ only in those, so one formula serves all.
+            stand_ins = {key: _STAND_INS[place] for place, key in enumerate(own)}
+            law = copy.copy(self)
+            law._parameters = self._parameters | stand_ins
+            names = {stand_ins[key]: symbol for key, symbol in own.items()}
+            value = _with_stand_ins(law, formula, t)
+            return with_symbols_renamed(value, names) if isinstance(value, sympy.Expr) else value
+        return self._evaluated(formula, t, exact)
+
+    def _evaluated(self, formula: str, t: Value, exact: bool) -> Value:
         if t is sympy.oo:
             return self._compute(lambda law: law.steady(formula), exact)
         return self._compute(lambda law, t: getattr(law, formula)(t), exact, t)
@@ -165,3 +183,14 @@ class Law:
     def _chances(self, t: Value, exact: bool) -> Complementary:
         """Return the probabilities of being failed at a time, and of working."""
         return Complementary(self._at("failure", t, exact), self._at("survival", t, exact))
+
+
+def _are_plain_symbols(values: list[Value]) -> bool:
+    """Tell whether values are distinct symbols with no assumptions."""
+    plain = {x for x in values if type(x) is sympy.Symbol and len(x.assumptions0) == 1}
+    return 0 < len(plain) == len(values) <= len(_STAND_INS)
+
+
+@lru_cache(maxsize=256)
+def _with_stand_ins(law: Law, formula: str, t: sympy.Expr) -> Value:
+    return law._evaluated(formula, t, False)
