@@ -90,7 +90,7 @@ class _Symbolic(Functions):
     sqrt = staticmethod(sympy.sqrt)
     erfc = staticmethod(sympy.erfc)
     gamma = staticmethod(sympy.gamma)
-    digamma = staticmethod(lambda x: sympy.polygamma(0, x, evaluate=x.is_Integer))
+    digamma = staticmethod(lambda x: sympy.polygamma(0, x, evaluate=x.is_Integer or x.is_Float))
 
     def if_positive(self, x: Number, function: Unary, or_zero: bool = False) -> Number:
         if x.is_negative or (x.is_zero and not or_zero):

@@ -226,8 +226,8 @@ class Where(sympy.Expr):  # type: ignore[misc]
         for name, value in named.items():
             slopes[name] = slope(value)
             if len(symbols_in(slopes[name])) > 1:
-                short = namer.numbered()
-                definitions[short], slopes[name] = slopes[name], short
+                short, sign = namer.numbered(), -1 if slopes[name].as_coeff_Mul()[0] < 0 else 1
+                definitions[short], slopes[name] = sign * slopes[name], sign * short
         return joined([slope(self._expr)], definitions)[0]
 
     def evalf(self, n: int = 15, subs: Any = None, **_: Any) -> sympy.Expr:
@@ -292,6 +292,14 @@ def _written_out(expr: sympy.Expr) -> sympy.Expr:
     return expr.xreplace({inner: inner.doit() for inner in _wheres_in(expr, True)})
 
 
+def length_of_all(values: Sequence[Result]) -> int:
+    """Count how often a symbol occurs in some values, and in their definitions, each once."""
+    exprs, definitions = separated(values, for_display=True)
+    parts = (x for x in (*exprs, *definitions.values()) if isinstance(x, sympy.Expr))
+    lengths: dict[sympy.Basic, int] = {}
+    return len(definitions) + sum(written_length(part, lengths) for part in parts)
+
+
 def holds_names(value: Result) -> bool:
     """Tell whether a value is a ``Where``, or has one inside."""
     return any(True for _ in _wheres_in(value, True))
@@ -325,9 +333,10 @@ def separated(
         _replaced(value, bare, for_display) if wheres else value
         for value, wheres in zip(values, found, strict=True)
     ]
-    if for_display and any(map(holds_names, plain)):
-        plain, inner = separated(plain, [*free, *definitions], for_display)
-        definitions |= inner
+    if for_display and any(map(holds_names, (*plain, *definitions.values()))):
+        parts, inner = separated([*plain, *definitions.values()], definitions, for_display)
+        plain, own = parts[: len(plain)], parts[len(plain) :]
+        definitions = inner | dict(zip(definitions, own, strict=True))
     return plain, definitions
 
 

@@ -21,12 +21,15 @@ from symrel.algebra.where import Where, combined
 from symrel.budgets import limits
 from symrel.errors import TooLong
 
+_MOST_TERMS_TO_TRY_BOTH = 1_500
+
 
 class ShortForms(Domain):
     """Formulas that are never multiplied out. Floats are computed exactly and rounded last."""
 
     def __init__(self, values: Iterable[Value], uses_names: bool) -> None:
         self.record = Record(uses_names)
+        self._graphs = [self.record.graph]
         self._digits = float_digits(values)
 
     @contextmanager
@@ -36,7 +39,8 @@ class ShortForms(Domain):
         except RecursionError:
             raise too_long_factored() from None
         finally:
-            self.record.graph.clear()
+            for graph in self._graphs:
+                graph.clear()
 
     def context(self) -> dict[Any, Any]:
         return {Record: self.record}
@@ -62,48 +66,49 @@ class ShortForms(Domain):
         return self.export(Ratio(top, bottom))
 
     def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
-        parts = [part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x])]
-        shortener = Shortener(self.record, parts)
-        divider = Divider(shortener)
-
-        def shortened(number: Number) -> Formula:
-            if not isinstance(number, Ratio):
-                return shortener.copy(number)
-            return divider.quotient(*number) if number.bottom else shortener.copy(number.top)
-
-        try:
-            formulas = self._within_limits(map(shortened, numbers.values()))
-            write = self._named if self.record.uses_names else self._factored
-            exprs = write(shortener, formulas)
-        finally:
-            shortener.graph.clear()
+        write = self._named if self.record.uses_names else self._factored
         return {
             key: _with_infinities(number, expr)
-            for (key, number), expr in zip(numbers.items(), exprs, strict=True)
+            for (key, number), expr in zip(numbers.items(), write([*numbers.values()]), strict=True)
         }
 
-    def _within_limits(self, formulas: Iterable[Formula]) -> list[Formula]:
-        kept, room = [], FACTORS_PER_TERM * limits._terms_here
-        for formula in formulas:
-            room -= length_of(formula)
-            if not self.record.uses_names and (length_of(formula) > limits._terms_here or room < 0):
-                raise too_long_factored()
-            kept.append(formula)
-        return kept
+    def _shortened(self, numbers: list[Number], is_thorough: bool) -> Iterator[Formula]:
+        parts = [part for x in numbers for part in (x if isinstance(x, Ratio) else [x])]
+        shortener = Shortener(self.record, parts, is_thorough)
+        self._graphs.append(shortener.graph)
+        divider = Divider(shortener)
+        for number in numbers:
+            if not isinstance(number, Ratio):
+                yield shortener.copy(number)
+            else:
+                yield divider.quotient(*number) if number.bottom else shortener.copy(number.top)
 
-    def _factored(self, shortener: Shortener, formulas: list[Formula]) -> list[sympy.Expr]:
+    def _factored(self, numbers: list[Number]) -> list[sympy.Expr]:
+        formulas, room = [], FACTORS_PER_TERM * limits._terms_here
+        for formula in self._shortened(numbers, is_thorough=True):
+            room -= length_of(formula)
+            if length_of(formula) > limits._terms_here or room < 0:
+                raise too_long_factored()
+            formulas.append(formula)
         check_depth(below(formulas))
-        writer = Writer(shortener.graph, Names({}, {}), self.record.spellings, self._digits)
+        writer = Writer(Names({}, {}, []), self.record.spellings, self._digits)
         return list(map(writer.result, formulas))
 
-    def _named(self, shortener: Shortener, formulas: list[Formula]) -> list[sympy.Expr]:
-        names = names_for(formulas, self.record.hints)
-        if len(names.terms) > limits._terms_here:
+    def _named(self, numbers: list[Number]) -> list[sympy.Expr]:
+        # Rewriting every sum may find more, or may undo what the nodes of a diagram share.
+        is_small = self.record.graph.size <= _MOST_TERMS_TO_TRY_BOTH
+        tries = [list(self._shortened(numbers, x)) for x in (False, True)[: 1 + is_small]]
+        formulas, names = min(
+            ((formulas, names_for(formulas, self.record.hints)) for formulas in tries),
+            key=lambda found: sum(found[1].lengths),
+        )
+        if max([len(names.terms), *names.lengths]) > limits._terms_here:
             raise TooLong(
-                f"the named formula has more than limits.terms = {limits.terms:,} definitions; "
-                "give numbers with .given(q=...), or analyse the parts one at a time"
+                f"the named formula has too many or too long definitions (limits.terms = "
+                f"{limits.terms:,}); give numbers with .given(q=...), or analyse the parts one at "
+                "a time"
             )
-        writer = Writer(shortener.graph, names, self.record.spellings, self._digits)
+        writer = Writer(names, self.record.spellings, self._digits)
         definitions = {name: function for function, name in names.functions.items()}
         definitions |= {name: writer.definition(term) for term, name in names.terms.items()}
         exprs = list(map(writer.result, formulas))

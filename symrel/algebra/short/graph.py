@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Mapping
 from enum import Enum, auto
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import sympy
 
@@ -25,6 +26,7 @@ Scalar = int | Fraction
 # Not a Mersenne prime, modulo which the powers of 1/2 would soon repeat.
 _PRIME = 244418640704343410224161820979800372289
 _LARGEST_FLOAT = 1e300
+_SIGNS, _COMPLEMENTS = ((0, 1), (0, -1)), ((1, -1), (-1, 1))
 _PYTHON_NODES_PER_TERM = 4  # A term takes about as much memory as that many nodes of a diagram.
 
 
@@ -160,7 +162,7 @@ class Graph:
         self._atoms: dict[sympy.Expr, Term] = {}
         self._multiples: dict[Term, tuple[Scalar, Term]] = {}
         self._random = random.Random(0)
-        self._size = 0
+        self.size = 0
         self.most_terms = limits._python_nodes // _PYTHON_NODES_PER_TERM
 
     def clear(self) -> None:
@@ -170,10 +172,10 @@ class Graph:
         self._multiples.clear()
 
     def _new(self, kind: Kind, parts: Parts, residue: int, length: int) -> Term:
-        self._size += 1
-        if self._size > self.most_terms:
+        self.size += 1
+        if self.size > self.most_terms:
             raise self.too_large()
-        term = self._known[residue] = Term(self, kind, parts, residue, length, self._size)
+        term = self._known[residue] = Term(self, kind, parts, residue, length, self.size)
         return term
 
     @staticmethod
@@ -184,10 +186,10 @@ class Graph:
             "with .given(q=...), or analyse the parts one at a time"
         )
 
-    def _known_as(self, residue: int, length: int) -> Formula | None:
+    def _known_as(self, residue: int, length: int, is_quotient: bool) -> Formula | None:
         """Return a formula with this residue that is known and no longer: x, -x, 1 - x or x - 1."""
         best = None
-        for constant, sign in ((0, 1), (0, -1), (1, -1), (-1, 1)):
+        for constant, sign in _SIGNS if is_quotient else _SIGNS + _COMPLEMENTS:
             found = self._known.get(sign * (residue - constant) % _PRIME)
             if found is not None and length_of(found) <= length:
                 best, length = (constant, sign, found), length_of(found) - 1
@@ -301,7 +303,9 @@ class Graph:
 
     def _node(self, kind: Kind, parts: Parts, residue: int) -> Formula:
         length = sum(part.length for part, _ in parts)
-        known = self._known_as(residue, length)
+        # One share of a whole is not written as 1 minus the other.
+        is_quotient = kind is Kind.PRODUCT and any(power < 0 for _, power in parts)
+        known = self._known_as(residue, length, is_quotient)
         return self._new(kind, parts, residue, length) if known is None else known
 
     def without_scale(self, formula: Formula) -> tuple[Scalar, Term | None]:
@@ -316,7 +320,9 @@ class Graph:
             own, factor = self.without_scale(line)
             return number * own, factor
         scale = content((constant, slope))
-        if constant < 0 and (constant + slope <= 0 or constant == -scale):
+        if constant == -slope and core.kind is Kind.PRODUCT and core.sample > 1:
+            scale = slope  # As in (1 + r)³ - 1.
+        elif constant < 0 and (constant + slope <= 0 or constant == -scale):
             scale = -scale
         elif scale == 1 and abs(slope) != 1 and 0 < constant < 1 and 0 < constant + slope < 1:
             scale = max(constant, constant + slope)  # What is left is a probability that reaches 1.
@@ -336,7 +342,8 @@ class Graph:
         while pending:
             factor, power = pending.pop()
             if factor.kind is Kind.PRODUCT and opens(factor):
-                pending += [(part, power * int(own)) for part, own in reversed(factor.parts)]
+                parts: Any = factor.parts[::-1]
+                pending += parts if power == 1 else [(part, power * own) for part, own in parts]
             else:
                 found[factor] = found.get(factor, 0) + power
         return scale, {factor: power for factor, power in found.items() if power}

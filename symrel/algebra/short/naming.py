@@ -11,7 +11,6 @@ import sympy
 from symrel import symbols
 from symrel.algebra.definitions import Namer, symbols_in
 from symrel.algebra.short.graph import Formula, Kind, Term, as_line, below
-from symrel.algebra.short.regions import is_plain_sum
 
 _LONGEST_BRACKET = 24
 _DEEPEST_BRACKET = 3
@@ -24,6 +23,7 @@ class Names(NamedTuple):
 
     terms: dict[Term, sympy.Symbol]
     functions: dict[sympy.Expr, sympy.Symbol]
+    lengths: list[int]  # Of each definition and each result.
 
 
 def names_for(roots: Sequence[Formula], hints: Mapping[int, sympy.Symbol]) -> Names:
@@ -34,11 +34,11 @@ def names_for(roots: Sequence[Formula], hints: Mapping[int, sympy.Symbol]) -> Na
     """
     terms = below(roots)
     atoms = [term for term in terms if term.kind is Kind.ATOM]
-    chosen = _chosen(roots, terms, ())
+    chosen, lengths = _chosen(roots, terms, ())
     # If one component's law gets a name, all do, or the same thing would look different.
     laws = {atom for atom in atoms if atom.length > 1 and atom.residue in hints}
     if not laws.isdisjoint(chosen):
-        chosen = _chosen(roots, terms, laws)
+        chosen, lengths = _chosen(roots, terms, laws)
     namer = Namer(symbol.name for atom in atoms for symbol in symbols_in(atom.expr))
     names = {term: namer.like(term.expr) for term in chosen if term.kind is Kind.NAME}
     for term in chosen:
@@ -46,12 +46,13 @@ def names_for(roots: Sequence[Formula], hints: Mapping[int, sympy.Symbol]) -> Na
             wanted = hints.get(term.residue)
             names[term] = namer.numbered() if wanted is None else namer.like(wanted)
     functions = {x: namer.like(name) for x, name in _special_functions(atoms).items()}
-    return Names({term: names[term] for term in chosen}, functions)
+    return Names({term: names[term] for term in chosen}, functions, lengths)
 
 
 def _chosen(
     roots: Sequence[Formula], terms: dict[Term, int], wanted: Container[Term]
-) -> list[Term]:
+) -> tuple[list[Term], list[int]]:
+    """Return the terms that get a name, and the length of each definition and each result."""
     tops = [x for x in roots if isinstance(x, Term)]
     uses = Counter(as_line(top)[2] for top in tops)
     in_brackets: set[Term] = set()
@@ -64,17 +65,18 @@ def _chosen(
         elif term.kind is Kind.PRODUCT:
             in_brackets.update(as_line(x)[2] for x, _ in term.parts if x.kind is not Kind.PRODUCT)
     outermost = _outermost_products(tops, terms)
-    chosen = []
+    chosen, written = [], []
     lengths: dict[Term, int] = {}
     depths: dict[Term, int] = {}
     for term in terms:
         length = sum(lengths[part] for part, _ in term.parts) if term.parts else term.length
         depth = max((depths[part] for part, _ in term.parts), default=0)
         depth += term in in_brackets and term.kind is not Kind.ATOM
+        # Two symbols, as in q + Δq or Q' - Q, say more than a numbered name would.
         if term in outermost:  # Each entry of a table shows its own factors, unless they are many.
             is_worth_it = uses[term] > 1 and length > _LONGEST_SHARED_FACTORS
         else:
-            is_worth_it = (uses[term] - 1) * (length - 1) > 1 and not is_plain_sum(term)
+            is_worth_it = (uses[term] - 1) * (length - 1) > 2 and (length > 2 or not term.parts)
         is_long = term in in_brackets and (length > _LONGEST_BRACKET or depth > _DEEPEST_BRACKET)
         is_defined = term in defining and uses[term] == 1
         if (
@@ -83,9 +85,10 @@ def _chosen(
             or ((is_worth_it or is_long) and not is_defined)
         ):
             chosen.append(term)
+            written.append(1 + length)
             length, depth = 1, 0
         lengths[term], depths[term] = length, depth
-    return chosen
+    return chosen, written + [lengths[top] for top in tops]
 
 
 def _outermost_products(tops: Sequence[Term], terms: dict[Term, int]) -> set[Term]:
@@ -103,7 +106,7 @@ def _special_functions(atoms: list[Term]) -> dict[sympy.Expr, sympy.Symbol]:
     found = set().union(*(expr.atoms(*_SPECIAL_FUNCTIONS) for expr in exprs))
     names = {}
     counts: Counter[tuple[str, tuple[str, ...]]] = Counter()
-    for function in sorted(found, key=str):
+    for function in sorted((x for x in found if not x.args[-1].is_Atom), key=str):
         subscripts = filter(None, map(symbols.take_apart, function.free_symbols))
         owners = tuple({parts.name for parts in subscripts})
         stem, owner = key = _SPECIAL_FUNCTIONS[function.func], owners if len(owners) == 1 else ()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import sympy
+from sympy.polys.rings import PolyElement
 
 from symrel.algebra.short import splitting
 from symrel.algebra.short.gathering import Row, divided, gathered, in_most
@@ -24,7 +25,7 @@ from symrel.algebra.short.splitting import Monomials
 
 _MOST_MONOMIALS_TO_CANCEL = 80
 _MOST_FACTORS_TO_CANCEL = 1_000  # In the named form, whose length must not grow quadratically.
-_WORTH_INNER_FRACTIONS = 0.8
+_MUCH_SHORTER = 0.8  # A formula at this share of another's length is worth a change of shape.
 
 
 class Divider:
@@ -43,15 +44,17 @@ class Divider:
             return plain
         if self._shortener.record.uses_names and above.atoms.bit_count() > _MOST_FACTORS_TO_CANCEL:
             return plain
-        best = min(plain, *self._cancelled(above, below), key=length_of)
         rows = self._shortener.rows(top)
-        if rows:
-            best = min([best, *self._term_by_term(rows, below)], key=length_of)
+        # This is built first, since of equally long formulas the graph keeps the first.
+        apart = self._term_by_term(rows, below) if rows else None
+        best = min(*self._cancelled(above, below), plain, key=length_of)
+        if apart is not None and _MUCH_SHORTER * length_of(apart) <= length_of(best):
+            best = apart
         if relative := self._as_relative(bottom):
             divisor, rest = relative
             share = self._over(rows or [self._graph.factors(above)], divisor)
             other = self._merged(self._graph.product([(share, 1), (rest, -1)]))
-            if length_of(other) <= _WORTH_INNER_FRACTIONS * length_of(best):
+            if length_of(other) <= _MUCH_SHORTER * length_of(best):
                 return other
         return best
 
@@ -60,6 +63,8 @@ class Divider:
         return self._graph.product(factors.items(), scale)
 
     def _cancelled(self, above: Term, below: Term) -> Iterator[Formula]:
+        if (reduced := self._in_lowest_terms(above, below)) is not None:
+            yield reduced
         (top_scale, top), (bottom_scale, bottom) = map(self._graph.factors, (above, below))
         scale, factors = over(top_scale, bottom_scale), divided(top, bottom)
         yield self._graph.product(factors.items(), scale)
@@ -70,8 +75,6 @@ class Divider:
 
         scale, factors = self._with_names_opened(scale, factors, may_cancel)
         yield self._graph.product(factors.items(), scale)
-        if (reduced := self._in_lowest_terms(above, below)) is not None:
-            yield reduced
 
     def _with_names_opened(
         self, scale: Scalar, factors: Factors, is_wanted: Callable[[Term, Factors], bool]
@@ -94,24 +97,42 @@ class Divider:
             return None
         if all(max(splitting.degrees(x), default=0) <= 1 for x in polynomials):
             return None
+        top, bottom = map(_in_sympy, polynomials)
+        common, *cofactors = top.cofactors(bottom)
+        if len(common) == 1 and not any(common.LM):
+            return None
         weights, search = self._shortener.weights(region.leaves), self._shortener.search
-        top, bottom = (
-            search.shortest(x, weights).build(region.leaves) for x in _cofactors(*polynomials)
+
+        def written(polynomial: PolyElement) -> Formula:
+            terms = {m: over(int(c.numerator), int(c.denominator)) for m, c in polynomial.items()}
+            return search.shortest(terms, weights).build(region.leaves)
+
+        def shortest(polynomial: PolyElement) -> Formula:
+            number, factors = polynomial.sqf_list()
+            if all(power == 1 for _, power in factors):
+                return written(polynomial)
+            scale = over(int(number.numerator), int(number.denominator))
+            powers = self._graph.product(((written(x), power) for x, power in factors), scale)
+            return min(written(polynomial), powers, key=length_of)
+
+        return self._merged(
+            self._graph.product(zip(map(shortest, cofactors), (1, -1), strict=True))
         )
-        return self._merged(self._graph.product([(top, 1), (bottom, -1)]))
 
     def _over(self, rows: list[Row], divisor: Factors) -> Formula:
         rows = [(scale, divided(factors, divisor)) for scale, factors in rows]
         return gathered(self._graph, rows, self._shortener.shortened)
 
-    def _term_by_term(self, rows: list[Row], below: Term) -> Iterator[Formula]:
+    def _term_by_term(self, rows: list[Row], below: Term) -> Formula | None:
         """Divide each addend on its own. So the hazard of a series is a sum of hazards."""
         held = {factor for _, factors in rows for factor in factors}
         scale, divisor = self._with_names_opened(
             *self._graph.factors(below), lambda name, _: name not in held
         )
-        if not held.isdisjoint(divisor):
-            yield self._graph.line(0, over(1, scale), self._over(rows, divisor))
+        # A factor that all addends hold cancels anyway, and leaves the quotient in one piece.
+        if any(not all(x in factors for _, factors in rows) for x in held.intersection(divisor)):
+            return self._graph.line(0, over(1, scale), self._over(rows, divisor))
+        return None
 
     def _as_relative(self, bottom: Formula) -> tuple[Factors, Formula] | None:
         """Write a sum whose addends each lack a few factors as those factors times a short sum.
@@ -137,11 +158,6 @@ def _product_behind(factor: Term) -> tuple[Scalar, Term] | None:
     return (slope * own_slope, core) if is_product else None
 
 
-def _cofactors(top: Monomials, bottom: Monomials) -> Iterator[Monomials]:
-    """Divide two polynomials by their greatest common divisor."""
-    ring = sympy.ring([f"x{place}" for place in range(len(next(iter(top))))], sympy.QQ)[0]
-    first, second = (
-        ring({m: sympy.QQ(c.numerator, c.denominator) for m, c in x.items()}) for x in (top, bottom)
-    )
-    for cofactor in first.cofactors(second)[1:]:
-        yield {m: over(int(c.numerator), int(c.denominator)) for m, c in cofactor.items()}
+def _in_sympy(polynomial: Monomials) -> PolyElement:
+    ring = sympy.ring([f"x{place}" for place in range(len(next(iter(polynomial))))], sympy.QQ)[0]
+    return ring({m: sympy.QQ(c.numerator, c.denominator) for m, c in polynomial.items()})

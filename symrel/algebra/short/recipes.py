@@ -174,7 +174,8 @@ class Search:
         ):
             recipe = _plus(low, _times(x, self.shortest(slope, weights)))
             # A book writes a probability by its two cases, unless this saves more than one x.
-            yield recipe if is_plain_sum else recipe._replace(length=recipe.length + x.length)
+            unusual = recipe._replace(length=recipe.length + x.length, depth=recipe.depth + 2)
+            yield recipe if is_plain_sum else unusual
 
     def _by_powers(
         self, polynomial: Monomials, weights: Weights, degrees: Sequence[int]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Callable
 from typing import NamedTuple
 
+import mpmath
 import sympy
 
 from symrel.algebra.definitions import is_numbered, written_length
@@ -14,9 +16,15 @@ from symrel.algebra.values import Value, as_fraction, as_value
 from symrel.algebra.where import Where, separated
 
 _SMALL = (0.2, 0.3)
-_QUICK = (
-    sympy.Atom, sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.gamma, sympy.polygamma
-)  # fmt: skip
+_IN_FLOATS: dict[type, Callable[..., float]] = {
+    sympy.Add: lambda *terms: sum(terms),
+    sympy.Mul: lambda *factors: math.prod(factors),
+    sympy.Pow: math.pow,
+    sympy.exp: math.exp,
+    sympy.log: math.log,
+    sympy.gamma: math.gamma,
+    sympy.polygamma: mpmath.fp.psi,
+}
 _HIGHEST_POWER = 10_000  # A number to a higher power than this is better left to SymPy.
 
 
@@ -106,7 +114,7 @@ class Record:
             # exp(-2λt) is the square of exp(-λt).
             number, rest = expr.exp.as_coeff_Mul()
             power = abs(int(number)) if number.is_Integer and abs(number) < _HIGHEST_POWER else 1
-            formula = self._atom(sympy.exp(number / power * rest)) ** power
+            formula = self._atom(sympy.exp(number / power * rest) if power > 1 else expr) ** power
         else:
             formula = self._atom(expr)
         known[expr] = formula
@@ -116,16 +124,19 @@ class Record:
         return self.graph.atom(expr, max(written_length(expr), 1), self._sample(expr))
 
     def _sample(self, expr: sympy.Expr) -> float:
-        """Return the value where each symbol is small, or nan if that would be slow."""
+        """Return the value where each symbol is small, or nan if that is not plain."""
         if expr.is_Symbol:
             if expr not in self._samples:
                 self._samples[expr] = self._random.uniform(*_SMALL)
             return self._samples[expr]
-        if not all(isinstance(part, _QUICK) for part in sympy.preorder_traversal(expr)):
-            return math.nan
-        symbols = sorted(expr.free_symbols, key=str)
-        value = expr.xreplace({x: sympy.Float(self._sample(x)) for x in symbols}).evalf()
-        return float(value) if value.is_Number else math.nan
+        try:
+            if expr.is_Atom:
+                return float(expr)
+            if expr.func in _IN_FLOATS:
+                return float(_IN_FLOATS[expr.func](*map(self._sample, expr.args)))
+        except (ArithmeticError, TypeError, ValueError):
+            pass
+        return math.nan
 
 
 def _is_whole_power(expr: sympy.Expr) -> bool:

@@ -33,6 +33,7 @@ from symrel.errors import TooLong
 
 _SMALL_REGION = 200  # Terms. Larger regions are tried until _TERMS_FOR_LARGE_REGIONS are spent.
 _TERMS_FOR_LARGE_REGIONS = 200_000
+_SMALL_POLYNOMIAL = 300  # Monomials times variables.
 _MOST_FACTORS_TO_GATHER = 400_000
 _MOST_ADDENDS_TO_MULTIPLY = 64
 _WORTH_A_NEW_SHAPE = 0.85
@@ -68,13 +69,14 @@ class _Rewriting(NamedTuple):
 class Shortener:
     """Copies formulas from a record into its own ``graph``, and shortens them on the way."""
 
-    def __init__(self, record: Record, roots: Sequence[Formula]) -> None:
+    def __init__(self, record: Record, roots: Sequence[Formula], is_thorough: bool) -> None:
+        """``is_thorough`` rewrites every sum, and not only those that are inside no other."""
         self.record = record
         self.graph = Graph()
         self.search = Search()
         labelled = [label.term for label in record.labels.values()]
         self._uses = below([*roots, *labelled])
-        self._outermost = self._outermost_sums(roots) if record.uses_names else self._uses.keys()
+        self._rewritten = self._uses.keys() if is_thorough else self._outermost_sums(roots)
         self._copies: dict[Term, Formula] = {}
         self._shortened: dict[Term, Formula] = {}
         self._large_terms_left = _TERMS_FOR_LARGE_REGIONS
@@ -89,8 +91,8 @@ class Shortener:
     def _outermost_sums(self, roots: Sequence[Formula]) -> set[Term]:
         """Return the terms that are inside no sum, counting from each root and from each name.
 
-        The named form rewrites only these. Further in, the nodes of a diagram share their parts,
-        and rewriting them one by one would undo that.
+        Further in, the nodes of a diagram share their parts, and rewriting them one by one would
+        undo that. So the named form of a large system rewrites only these.
         """
         found = {x for x in roots if isinstance(x, Term)}
         found.update(x for x in self._uses if self._has_label(as_line(x)[2]))
@@ -125,7 +127,7 @@ class Shortener:
 
     def _rewriting_of_recorded(self, term: Term) -> _Rewriting | None:
         core = as_line(term)[2]
-        if core.kind is not Kind.SUM or term not in self._outermost:
+        if core.kind is not Kind.SUM or term not in self._rewritten:
             return None
         return None if core is not term and self._has_label(core) else self._rewriting(term)
 
@@ -136,16 +138,18 @@ class Shortener:
         if region is None or polynomials is None:
             return None
         (polynomial,), leaves = polynomials, region.leaves
-        if self.search.is_tired and len(polynomial) > len(region.inner):
-            return None
         weights = self.weights(leaves)
-        recipe = self.search.shortest(polynomial, weights)
+        expanded_length = sum(sum(compress(weights, monomial)) for monomial in polynomial)
+        is_probability = splitting.is_like_a_probability(polynomial)
         before = region.length_with_names() if self.record.uses_names else term.length
         before = min(before, self._lengths.get(term, term.length))
+        is_promising = is_probability or len(polynomial) * len(leaves) <= _SMALL_POLYNOMIAL
+        if expanded_length > before and (self.search.is_tired or not is_promising):
+            return None
+        recipe = self.search.shortest(polynomial, weights)
         if recipe.length > before:
             return None
-        is_final = 4 * recipe.length < before or splitting.is_like_a_probability(polynomial)
-        expanded_length = sum(sum(compress(weights, monomial)) for monomial in polynomial)
+        is_final = is_probability or 4 * recipe.length < before
         return _Rewriting(recipe, leaves, is_final, expanded_length)
 
     def weights(self, leaves: Sequence[Term]) -> tuple[int, ...]:
@@ -189,7 +193,7 @@ class Shortener:
     def _sum(self, term: Term) -> Formula:
         constant, parts = addends(term, self._is_private)
         total = self.graph.total((self._copies[part], slope) for part, slope in parts.items())
-        return constant + (self._gathered(total) if term in self._outermost else total)
+        return constant + (self._gathered(total) if term in self._rewritten else total)
 
     def _product(self, powers: list[tuple[Formula, int]]) -> Formula:
         """Multiply. Where the factors share an atom, equal ones become a power."""

@@ -7,6 +7,7 @@ same expressions as ``Add`` and ``Mul`` do, many times faster.
 from __future__ import annotations
 
 import math
+from bisect import insort
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cmp_to_key
@@ -14,7 +15,7 @@ from functools import cmp_to_key
 import sympy
 
 from symrel.algebra.closed_form import factored_sum
-from symrel.algebra.short.graph import Formula, Graph, Kind, Scalar, Term, addends, as_line
+from symrel.algebra.short.graph import Formula, Kind, Scalar, Term, addends, as_line
 from symrel.algebra.short.naming import Names
 from symrel.algebra.short.shortening import too_long_factored
 
@@ -29,21 +30,31 @@ class Writer:
 
     def __init__(
         self,
-        graph: Graph,
         names: Names,
         spellings: Mapping[int, sympy.Expr],
         digits: int | None,
     ) -> None:
         """With ``digits``, the fractions among the coefficients are written as floats."""
-        self._graph, self._spellings, self._digits = graph, spellings, digits
-        self._names, self._functions = names
+        self._spellings, self._digits = spellings, digits
+        self._names, self._functions = names.terms, names.functions
         self._written: dict[Term, sympy.Expr] = dict(names.terms)
-        self._order: dict[tuple[int, int], int] = {}
-        self._kept: list[sympy.Expr] = []  # So that the ids in _order stay in use.
+        self._ranked: list[sympy.Expr] = []
+        self._ranks: dict[int, int] = {}  # By the id of each factor in _ranked.
 
     def result(self, formula: Formula) -> sympy.Expr:
-        """Write a whole result."""
-        return self._expr(formula) if isinstance(formula, Term) else self._number(formula)
+        """Write a whole result. A minus sign in front goes into a difference, if there is one."""
+        if not isinstance(formula, Term):
+            return self._number(formula)
+        constant, slope, core = as_line(formula)
+        if not constant and slope < 0 and core.kind is Kind.PRODUCT and self._is_open(core):
+            factors = core.graph.factors(core, self._is_open)[1]
+            for factor in [x for x, power in factors.items() if power == 1 and self._is_open(x)]:
+                if factor.kind is Kind.SUM and any(own < 0 for _, own in factor.parts):
+                    del factors[factor]
+                    return sympy.Mul(
+                        self._number(-slope), self._product(factors), -self._expr(factor)
+                    )
+        return self._expr(formula)
 
     def definition(self, term: Term) -> sympy.Expr:
         """Write what a name stands for."""
@@ -62,7 +73,7 @@ class Writer:
             return term.expr.xreplace(self._functions)
         if term.kind is Kind.PRODUCT:
             opens = self._is_open
-            return self._product(self._graph.factors(term, lambda x: x is term or opens(x))[1])
+            return self._product(term.graph.factors(term, lambda x: x is term or opens(x))[1])
         core = as_line(term)[2]
         if core is not term and not self._is_open(core):
             return self._sum(term.constant, {core: as_line(term)[1]})
@@ -80,41 +91,40 @@ class Writer:
         return sympy.Add._from_args([*first, *sorted(terms, key=_CANONICAL)], True)
 
     def _product(self, factors: Mapping[Term, int]) -> sympy.Expr:
-        plain, others, exponents = [], [], []
+        brackets, others, exponentials = [], [], {}
         for factor, power in factors.items():
             base = self._expr(factor)
-            if base.func is sympy.exp:
-                exponents.append(base.exp * power)
-            elif base.is_Symbol or base.is_Add:
-                plain.append(base if power == 1 else base**power)
+            if base.is_Add:
+                brackets.append(base if power == 1 else sympy.Pow(base, power, evaluate=False))
+            elif base.func is sympy.exp:
+                exponentials[base] = power
             else:
-                others.append(base**power)
-        if exponents:
-            others.append(sympy.exp(_merged(exponents)))
-        if not others:
-            return sympy.Mul._from_args(self._sorted(plain), True)
-        # These may have a base in common, with each other or with a symbol.
-        brackets = [x for x in plain if x.is_Add] if len(plain) > _FEW_FACTORS else []
-        rest = (x for x in plain if not (brackets and x.is_Add))
-        number, merged = sympy.Mul(*others, *rest).as_coeff_Mul()
-        if not brackets:
-            return _scaled(number, merged)
-        all_factors = [*brackets, *(x for x in sympy.Mul.make_args(merged) if x != 1)]
-        product = sympy.Mul._from_args(self._sorted(all_factors), True)
-        return _scaled(number, product)
+                others += sympy.Mul.make_args(base if power == 1 else base**power)
+        others += _merged(exponentials)
+        bases = {factor.as_base_exp()[0] for factor in others}
+        number = sympy.S.One
+        if len(bases) < len(others) or any(x.is_Number or x.is_Add for x in bases):
+            few = len(brackets) <= _FEW_FACTORS  # Only SymPy knows how such factors combine.
+            number, rest = sympy.Mul(*others, *(brackets if few else ())).as_coeff_Mul()
+            brackets, others = [] if few else brackets, [*sympy.Mul.make_args(rest)] * (rest != 1)
+        return _scaled(number, sympy.Mul._from_args(self._sorted(others + brackets), True))
 
     def _sorted(self, factors: list[sympy.Expr]) -> list[sympy.Expr]:
-        """Sort factors. The entries of a table have most in common, so comparisons are kept."""
+        """Sort factors. The entries of a table have most in common, so their order is kept."""
         if len(factors) <= _FEW_FACTORS:
             return sorted(factors, key=_CANONICAL)
+        known = sorted((x for x in factors if id(x) in self._ranks), key=self._rank)
+        new = [x for x in factors if id(x) not in self._ranks]
+        if len(new) > _FEW_FACTORS:
+            self._ranked = sorted(factors, key=_CANONICAL)
+            self._ranks = {id(factor): rank for rank, factor in enumerate(self._ranked)}
+            return self._ranked
+        for factor in new:
+            insort(known, factor, key=_CANONICAL)
+        return known
 
-        def compare(first: sympy.Expr, second: sympy.Expr) -> int:
-            if (key := (id(first), id(second))) not in self._order:
-                self._order[key] = first.compare(second)
-                self._kept += first, second
-            return self._order[key]
-
-        return sorted(factors, key=cmp_to_key(compare))
+    def _rank(self, factor: sympy.Expr) -> int:
+        return self._ranks[id(factor)]
 
     def _number(self, number: Scalar) -> sympy.Expr:
         exact = sympy.Rational(number.numerator, number.denominator)
@@ -138,11 +148,12 @@ def _scaled(number: sympy.Expr, expr: sympy.Expr) -> sympy.Expr:
     return sympy.Mul._from_args((number, *sympy.Mul.make_args(expr)), True)
 
 
-def _merged(exponents: list[sympy.Expr]) -> sympy.Expr:
-    """Add the exponents of a product, as in exp(-(λ₁ + λ₂)t)."""
-    if len(exponents) == 1:
-        return exponents[0]
-    return -factored_sum(sympy.Add.make_args(-sympy.Add(*exponents)))
+def _merged(exponentials: Mapping[sympy.Expr, int]) -> list[sympy.Expr]:
+    """Multiply powers of exponentials into at most one, as in exp(-(λ₁ + λ₂)t)."""
+    if list(exponentials.values()) in ([], [1]):
+        return list(exponentials)
+    terms = sympy.Add.make_args(-sympy.Add(*(x.exp * power for x, power in exponentials.items())))
+    return [sympy.exp(-factored_sum(terms))]
 
 
 def check_depth(terms: Iterable[Term]) -> None:

@@ -27,7 +27,7 @@ from symrel.algebra.values import (
 from symrel.algebra.where import Where
 from symrel.budgets import limits
 from symrel.diagram.probability import Point, Unreliability
-from symrel.errors import TooLarge
+from symrel.errors import TooLarge, TooLong
 from symrel.measures.lifetime.aging import Aging, Results, factors_of
 from symrel.measures.lifetime.numeric import by_quadrature
 from symrel.model.calculation import Calculation
@@ -115,9 +115,10 @@ class Expansion:
         """Put the survival functions into a polynomial."""
         polynomial = self.polynomial(number)
         if len(polynomial.terms) * _COST_OF_A_TERM > limits.terms:
-            raise TooLarge(
+            raise TooLong(
                 f"the closed form is too long for limits.terms = {limits.terms:,}; give the "
-                "parameters numbers, or let components share their laws"
+                "parameters numbers, let components share their laws, or take the integral as it "
+                "is with .in_form('factored')"
             )
         return closed_form.collected(
             (kind, as_sympy(Fraction(count, polynomial.denominator)) * coefficient)
