@@ -4,7 +4,7 @@ import mpmath
 import pytest
 import sympy
 from oracle import Case
-from systems import HUANG_TYPES, bridge, huang_bridge
+from systems import HUANG_TYPES, bridge, huang_bridge, pairs
 
 import symrel as sr
 
@@ -25,10 +25,13 @@ def check(derivation, expected, at=lambda expr: expr):
 
 
 @pytest.mark.parametrize("has_data", [False, True])
-@pytest.mark.parametrize("seed", range(10))
-def test_each_step_equals_the_next(seed, has_data):
+@pytest.mark.parametrize(
+    ("seed", "form"),
+    [*((n, None) for n in range(10)), *enumerate(["factored", "factored", "named", "named"])],
+)
+def test_each_step_equals_the_next(seed, form, has_data):
     case = Case(seed, size=4)
-    system = case.given if has_data else case.system
+    system = (case.given if has_data else case.system).in_form(form)
     i, j = case.names[0], case.names[-1]
     change = {"dq": case.dq} if has_data else {}
 
@@ -64,6 +67,28 @@ def test_each_step_equals_the_next(seed, has_data):
     derived(sr.shapley, i, j, expected=sr.shapley(system, 2)[i, j])
     for normalized in (False, True):
         derived(sr.banzhaf, i, normalized=normalized, expected=sr.banzhaf(system, normalized)[i])
+
+
+@pytest.mark.parametrize("form", ["factored", "named"])
+def test_lifetime_derivations_in_a_short_form(form):
+    system = sr.series(1, sr.parallel(2, 3)).given(lifetime=sr.Exponential).in_form(form)
+    rates = {sympy.Symbol(f"lambda_{i}"): sympy.Integer(i) for i in (1, 2, 3)}
+
+    def at(expr):
+        return expr.xreplace(rates).doit(deep=False)
+
+    check(sr.derive(sr.mttf, system), sr.mttf(system), at)
+    check(sr.derive(sr.barlow_proschan, system, 2), sr.barlow_proschan(system)[2], at)
+    expected = sr.sensitivity(system, "rate")[2]
+    check(sr.derive(sr.sensitivity, system, 2, wrt="rate"), expected, lambda x: at(x).subs(sr.t, 1))
+
+
+@pytest.mark.parametrize("measure", [sr.birnbaum, sr.criticality, sr.total_order])
+def test_a_system_too_long_to_expand_is_derived_in_a_short_form(measure):
+    derivation = sr.derive(measure, pairs(12), "a1")
+    assert derivation.result == measure(pairs(12).in_form("factored"))["a1"]
+    with pytest.raises(sr.TooLarge):
+        sr.derive(measure, pairs(12).in_form("expanded"), "a1")
 
 
 def test_the_rare_event_sum():

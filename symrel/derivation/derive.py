@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from symrel.algebra.evaluation import in_some_form
 from symrel.derivation import changes, importance, lifetimes, polynomials, structural
 from symrel.derivation.worksheet import Derivation
 from symrel.errors import ModelError
@@ -28,7 +29,8 @@ def derive(measure: Any, system: System, *names: Any, **options: Any) -> Derivat
     """Return the worked steps of a measure, for one component or group.
 
     Each of the ``steps`` has a ``reason``, and an ``expr`` that equals the next one's. The steps
-    are shown in symbols for as long as can be, and each ``expr`` has the data put in.
+    are shown in symbols for as long as can be, and each ``expr`` has the data put in. They are
+    written in the system's form; with none, in the first that is short enough to work through.
 
     Parameters
     ----------
@@ -55,4 +57,4 @@ def derive(measure: Any, system: System, *names: Any, **options: Any) -> Derivat
         inspect.signature(derivation).bind(as_system(system), *names, **options)
     except TypeError as error:
         raise ModelError(f"the derivation of {name} cannot take these arguments: {error}") from None
-    return derivation(system, *names, **options)
+    return in_some_form(system.form, lambda x: derivation(system.in_form(x), *names, **options))

@@ -9,7 +9,6 @@ import sympy
 
 from symrel import symbols
 from symrel.algebra.values import Result
-from symrel.derivation.polynomials import factored
 from symrel.derivation.worksheet import Derivation, Worksheet, subscripted
 from symrel.derivation.writing import Form, named, operator, total, value
 from symrel.display.notation import symbol_of
@@ -56,12 +55,13 @@ def birnbaum(system: System, *names: Any, kind: str = "signed") -> Derivation:
     """Derive B, or a criticality of a non-coherent system."""
     sheet = Worksheet(system, names)
     name = sheet.name
+    sheet.polynomial()  # Refuses a long one early.
     result, symbolic = (birnbaum_table(x, kind)[name] for x in (system, sheet.plain))
     if kind != "signed":
         return _criticality(Worksheet(system, names, "failure"), kind, symbolic, result)
     high, low = sheet.fixed(name, 1), sheet.fixed(name, 0)
     sheet.step("Compare the system with the component in its two states.", high - low)
-    simpler = [value(factored(sheet, name, end)) for end in (1, 0)]
+    simpler = [value(sheet.simpler(name, end)) for end in (1, 0)]
     sheet.step(
         "Each state leaves a simpler system.", total(zip((1, -1), simpler, strict=True), True)
     )
@@ -79,7 +79,7 @@ def _criticality(sheet: Worksheet, kind: str, symbolic: sympy.Expr, result: Resu
     if sheet.system.logic == "failure":
         own = {symbols.p(i): 1 - symbols.q(i) for i in sheet.system.components}
     sheet.assign({s: sheet.at_data(x) for s, x in own.items() if s not in sheet.values})
-    slopes = [_derivative(named("Q", "Q", Q), [x]) for x in literals]
+    slopes = [_derivative(sheet, named("Q", "Q", Q), [x]) for x in literals]
     sheet.step(
         "Differentiate the polynomial that keeps p and q apart.", total((1, x) for x in slopes)
     )
@@ -88,11 +88,11 @@ def _criticality(sheet: Worksheet, kind: str, symbolic: sympy.Expr, result: Resu
     return sheet.done(subscripted(f"B^{kind}", symbol_of(f"{kind}_criticality"), [name]), result)
 
 
-def _derivative(operand: Form, variables: list[sympy.Symbol]) -> Form:
+def _derivative(sheet: Worksheet, operand: Form, variables: list[sympy.Symbol]) -> Form:
     order = f"^{{{len(variables)}}}" * (len(variables) > 1)
     below = r" \, ".join(rf"\partial {value(x).latex}" for x in variables)
     text = " ".join(f"d/d{value(x).text}" for x in variables)
-    expr = sympy.expand(operand.expr.diff(*variables))
+    expr = sheet.tidy(operand.expr.diff(*variables))
     return operator(text, rf"\frac{{\partial{order}}}{{{below}}}", operand, expr)
 
 
@@ -100,7 +100,7 @@ def _in_own_logic(sheet: Worksheet, expr: sympy.Expr) -> sympy.Expr:
     """Write an expression in q in the variables of the system's logic."""
     if sheet.is_failure:
         return expr
-    return sympy.expand(
+    return sheet.tidy(
         expr.xreplace({symbols.q(i): 1 - symbols.p(i) for i in sheet.plain.components})
     )
 
@@ -111,10 +111,11 @@ def factor(title: str) -> Callable[..., Derivation]:
     def derivation(system: System, *names: Any, **options: Any) -> Derivation:
         sheet = Worksheet(system, names)
         name, measure = sheet.name, getattr(classical, title)
+        in_q = Worksheet(sheet.plain, names, "failure")
+        in_q.polynomial()  # Refuses a long one early.
         result, symbolic = (measure(x, **options)[name] for x in (system, sheet.plain))
         key = f"inverse_{title}" if options.get("inverse") else title
         text, reason, definition = _FACTORS[key]
-        in_q = Worksheet(sheet.plain, names, "failure")
         by_name = [value(symbols.q(name)), in_q.whole(), in_q.fixed(name, 1), in_q.fixed(name, 0)]
         parts = [named(x.text, x.latex, _in_own_logic(sheet, x.expr)) for x in by_name]
         sheet.step(reason, definition(*parts))
@@ -136,7 +137,8 @@ def fussell_vesely(system: System, *names: Any) -> Derivation:
         )
         union = union.xreplace({symbols.p(i): 1 - symbols.q(i) for i in system.components})
     else:
-        union = from_cuts(cut for cut in system.minimal_cuts() if name in cut).unreliability()
+        cuts = from_cuts(cut for cut in system.minimal_cuts() if name in cut)
+        union = cuts.unreliability(system.form)
     union = _in_own_logic(sheet, union)
     of_name = subscripted("K", "K", [name])
     some_cut = named(f"P({of_name.text})", f"P({of_name.latex})", union)
@@ -158,11 +160,12 @@ def joint(system: System, *names: Any) -> Derivation:
     variables = literals or [sheet.x(symbols.component_of(x)) for x in group]
     G = sheet.polynomial(separate=bool(literals))
     reason = "The joint importance is the mixed derivative."
-    sheet.step(reason, _derivative(named(sheet.letter, sheet.letter, G), variables))
+    sheet.step(reason, _derivative(sheet, named(sheet.letter, sheet.letter, G), variables))
     reason = "Write out the polynomial."
     for done, x in enumerate(variables):
-        sheet.step(reason, _derivative(value(G), variables[done:]))
-        G, reason = sympy.expand(G.diff(x)), "Differentiate: keep the terms that hold the variable."
+        sheet.step(reason, _derivative(sheet, value(G), variables[done:]))
+        G, reason = sheet.tidy(G.diff(x)), "Differentiate: keep the terms that hold the variable."
+        reason = "Differentiate." if sheet.is_short else reason
     sheet.step(reason, value(G))
     k = len(group)
     return sheet.done(

@@ -10,10 +10,11 @@ import sympy
 from symrel import symbols
 from symrel.algebra import closed_form
 from symrel.algebra.values import as_exact, as_sympy
-from symrel.derivation.worksheet import Derivation, Worksheet, subscripted
+from symrel.budgets import terms_at_most
+from symrel.derivation.worksheet import MOST_TERMS, Derivation, Worksheet, subscripted
 from symrel.derivation.writing import Form, integral, named, sum_of, total, value
 from symrel.display.printers import Latex
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLong
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.lifetime import life, shares
 from symrel.measures.lifetime.sensitivity import PARAMETERS
@@ -29,6 +30,13 @@ def _over_life(integrand: Form) -> Form:
 
 def _term_by_term(sheet: Worksheet, integrand: sympy.Expr) -> str:
     """Add the steps of a closed form, if there is one. Return the reason for the last step."""
+    if sheet.is_short:
+        try:
+            with terms_at_most(MOST_TERMS):
+                sheet.plain.reliability("expanded")
+        except TooLong:
+            return "Integrate. The terms are too many to show one by one."
+        integrand = integrand.doit(deep=False)
     with suppress(closed_form.NoClosedForm):
         found = closed_form.terms_of(as_exact(integrand)).items()
         terms = sorted(found, key=lambda term: _size(term[0].rate))
@@ -52,7 +60,7 @@ def _signed(terms: list[sympy.Expr]) -> Form:
 def mttf(system: System) -> Derivation:
     """Derive the MTTF as the area under R."""
     result, sheet = life.mttf(system), Worksheet(system.given(t=symbols.t), [], "success")
-    R = sheet.at_data(sheet.G)
+    R = sheet.system.reliability() if sheet.is_short else sheet.at_data(sheet.G)
     sheet.step(
         "The mean life is the area under the reliability.", _over_life(named("R(t)", "R(t)", R))
     )

@@ -9,18 +9,18 @@ from typing import Any
 import sympy
 
 from symrel import symbols
+from symrel.algebra.where import length_of_all
 from symrel.derivation.worksheet import Derivation, Worksheet
 from symrel.derivation.writing import Form, named, product, sum_of, total, value
 from symrel.diagram.sets import Sets
 from symrel.display.printers import sort_key
 from symrel.errors import ModelError, TooLarge
-from symrel.logic.gates import forced
-from symrel.model.core import Core
 from symrel.model.system import System
 from symrel.names import check_choice
 
 _METHODS = ("pivotal", "inclusion-exclusion", "disjoint")
 _MOST_SETS = 16
+_MOST_PIVOTS_TO_TRY = 16
 
 
 def reliability(system: System, *names: Any, method: str | None = None) -> Derivation:
@@ -47,27 +47,22 @@ def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
     sheet.polynomial()  # Refuses a long one early.
     {"pivotal": _pivotal, "inclusion-exclusion": _sieve, "disjoint": _disjoint}[method](sheet)
     is_apart = method == "inclusion-exclusion"
-    sheet.step("Multiply out and collect terms.", value(sheet.polynomial(separate=is_apart)))
+    reason = (
+        "Take out what the terms share." if sheet.is_short else "Multiply out and collect terms."
+    )
+    sheet.step(reason, value(sheet.polynomial(separate=is_apart)))
     result = (system.unreliability if sheet.is_failure else system.reliability)(separate=is_apart)
     return sheet.done(sheet.whole(), result)
-
-
-def factored(sheet: Worksheet, name: str, end: int) -> sympy.Expr:
-    """Return G with one variable at 0 or 1, by the rules for series and parallel parts."""
-    if sheet.system._is_rare:
-        return sheet.fixed(name, end).expr
-    core = Core(forced(sheet.system._core.failure, [name], bool(end) == sheet.is_failure))
-    rest = replace(sheet.plain, _core=core)
-    return (rest.unreliability if sheet.is_failure else rest.reliability)("factored", False)
 
 
 def _pivotal(sheet: Worksheet) -> None:
     def length(name: str) -> tuple[int, int]:
         """Prefer a pivot that leaves two short and shallow formulas."""
-        rest = [factored(sheet, name, end) for end in (1, 0)]
-        return max(int(x.count(sympy.Symbol)) for x in rest), max(map(_depth, rest))
+        rest = [sheet.simpler(name, end) for end in (1, 0)]
+        return max(length_of_all([x]) for x in rest), max(map(_depth, rest))
 
-    name = sheet.name if sheet.items else min(sheet.system.components, key=length)
+    candidates = sheet.system.components[: _MOST_PIVOTS_TO_TRY if sheet.is_short else None]
+    name = sheet.name if sheet.items else min(candidates, key=length)
     x = sheet.x(name)
 
     def weighted(high: Form, low: Form) -> Form:
@@ -75,7 +70,7 @@ def _pivotal(sheet: Worksheet) -> None:
 
     ends = [sheet.fixed(name, end) for end in (1, 0)]
     sheet.step("Condition on the state of one component, the pivot.", weighted(*ends))
-    simpler = (value(factored(sheet, name, end)) for end in (1, 0))
+    simpler = (value(sheet.simpler(name, end)) for end in (1, 0))
     sheet.step("With the pivot fixed, two simpler systems remain.", weighted(*simpler))
     sheet.step("Expand each of them.", weighted(*(value(end.expr) for end in ends)))
 

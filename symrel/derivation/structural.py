@@ -39,7 +39,7 @@ def shapley(
     )
     if len(group) > 1 or method == "integral":
         p = sympy.Symbol("p")
-        J = joint(sheet.plain.in_logic("success").given(p=p), *group)
+        J = joint(sheet.plain.in_logic("success").in_form("expanded").given(p=p), *group)
         slope = subscripted(*(("B", "B") if len(group) == 1 else ("J", "J")), group)
         on_diagonal = named(f"{slope.text}(p)", rf"{slope.latex}(p, \ldots, p)", J)
         sheet.step("Average the derivative of h over one p for all.", integral(on_diagonal, p, 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,18 +11,22 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.substitution import substituted
+from symrel.algebra.evaluation import SHORT_FORMS, reshaped
 from symrel.algebra.values import Result, as_sympy
+from symrel.algebra.where import length_of_all, substituted_in_all
 from symrel.derivation.writing import Form, named, value, vector
 from symrel.display.grid import Chain, Shown
 from symrel.display.notation import with_subscript
 from symrel.display.printers import Latex
-from symrel.errors import ModelError, TooLarge
+from symrel.errors import ModelError, TooLong
+from symrel.logic.formula import Formula, constant, fold
 from symrel.model.calculation import Calculation
+from symrel.model.core import Core
 from symrel.model.system import System
 from symrel.model.types import as_group
 
-_MOST_TERMS = 400
+MOST_TERMS = 400
+_MOST_SYMBOLS = 2_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Worksheet:
         self.system, self.plain = system, system.symbolic()
         self.items, self.is_failure = list(names), (logic or system.logic) == "failure"
         self.letter, self.stem = ("Q", "q") if self.is_failure else ("h", "p")
+        self.is_short = system.form in SHORT_FORMS
         self.calculation = Calculation(system, logic)
         self.values: dict[Any, sympy.Expr] = {}
         for name, pair in self.calculation.point.items():
@@ -77,19 +82,40 @@ class Worksheet:
         """Return a component's variable."""
         return symbols.subscripted(self.stem, name)
 
-    def polynomial(self, form: str = "expanded", separate: bool = False) -> sympy.Expr:
-        """Return Q or h in symbols."""
-        G = (self.plain.unreliability if self.is_failure else self.plain.reliability)(
-            form, separate
-        )
-        if len(G.args) > _MOST_TERMS:
-            raise TooLarge(f"a polynomial of over {_MOST_TERMS} terms is too long to work through")
+    def polynomial(self, separate: bool = False) -> sympy.Expr:
+        """Return Q or h in symbols, in the system's form."""
+        G = self._polynomial_of(self.plain, separate)
+        if self.is_short and length_of_all([G]) > _MOST_SYMBOLS:
+            raise TooLong(
+                f"a formula of over {_MOST_SYMBOLS:,} symbols is too long to work through"
+            )
+        if not self.is_short and len(G.args) > MOST_TERMS:
+            raise TooLong(
+                f"a polynomial of over {MOST_TERMS} terms is too long to work through; "
+                "use .in_form('factored') or .in_form('named')"
+            )
         return G
+
+    def _polynomial_of(self, system: System, separate: bool = False) -> sympy.Expr:
+        return (system.unreliability if self.is_failure else system.reliability)(None, separate)
 
     @cached_property
     def G(self) -> sympy.Expr:
-        """Q or h, expanded, with p = 1 - q."""
+        """Q or h, with p = 1 - q."""
         return self.polynomial()
+
+    def tidy(self, expr: sympy.Expr) -> sympy.Expr:
+        """Bring an expression into the system's form."""
+        return reshaped({(): expr}, self.system.form)[()] if self.is_short else sympy.expand(expr)
+
+    def simpler(self, name: str, end: int) -> sympy.Expr:
+        """Return G with one variable at 0 or 1, in a short form."""
+        short = self.plain if self.is_short else self.plain.in_form("factored")
+        if self.system._is_rare:
+            fixed = self.G.xreplace({self.x(name): sympy.Integer(end)})
+            return self.tidy(fixed) if self.is_short else fixed
+        failure = _without(self.system._core.failure, name, bool(end) == self.is_failure)
+        return self._polynomial_of(replace(short, _core=Core(failure)))
 
     def whole(self) -> Form:
         """Write G by its letter."""
@@ -97,7 +123,8 @@ class Worksheet:
 
     def fixed(self, name: str, end: int) -> Form:
         """Write G with one variable at 0 or 1 by its name."""
-        x, expr = self.x(name), self.G.xreplace({self.x(name): sympy.Integer(end)})
+        x, G = self.x(name), self.G
+        expr = self.simpler(name, end) if self.is_short else G.xreplace({x: sympy.Integer(end)})
         text, latex = f"{value(x).text}={end}", f"{value(x).latex} = {end}"
         return named(f"{self.letter}({text})", f"{self.letter}({latex})", expr)
 
@@ -107,7 +134,7 @@ class Worksheet:
             return expr
         if expr.has(sympy.Integral, sympy.Limit):
             return expr.xreplace(self.values)
-        return substituted(expr, self.values)
+        return substituted_in_all([expr], self.values)[0]
 
     def step(self, reason: str, form: Form) -> None:
         """Add a step, unless it looks like the last."""
@@ -123,6 +150,18 @@ class Worksheet:
         if last._written.latex == form.latex:
             reason = self._steps.pop().reason
         return Derivation((*self._steps, Step(reason, form.expr, form)), result, lhs)
+
+
+def _without(failure: Formula, name: str, is_failed: bool) -> Formula:
+    """Fix a component's state. A gate that holds it is then another gate, and loses its name."""
+
+    def fixed(node: Formula, inputs: list[Formula]) -> Formula:
+        if node.kind == "variable" and node.detail == name:
+            return constant(is_failed)
+        is_changed = tuple(inputs) != node.inputs
+        return inputs[0] if node.kind == "named" and is_changed else node.with_inputs(inputs)
+
+    return fold(failure, fixed)
 
 
 def _as_form(result: Result) -> Form:
