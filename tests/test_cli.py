@@ -27,9 +27,26 @@ def run(capsys):
 def test_text_has_the_polynomial_the_probability_and_the_table(run):
     lines = run(*TREE, "--q", "0.1", "--q", "C=0.02").splitlines()
     assert lines[0] == "A non-coherent system of 3 components."
-    assert lines[2] == "Q = q_A*q_B + p_A*q_C + q_B*q_C - q_A*q_B*q_C - p_A*q_B*q_C"
+    assert lines[2] == "Q = q_B*(1 - (1 - q_A)*(1 - q_C)) + p_A*q_C*(1 - q_B)"
     assert lines[3] == "Q = 0.028"
     assert lines[6].split()[:2] == ["A", "0.08"]
+
+
+def test_formulas_come_in_the_form_asked_for(run):
+    expanded = "q_A*q_B + p_A*q_C + q_B*q_C - q_A*q_B*q_C - p_A*q_B*q_C"
+    assert f"Q = {expanded}" in run(*TREE, "--form", "expanded").splitlines()
+    assert json.loads(run(*TREE, "--format", "json"))["polynomial"] == expanded
+    pairs = ["--fails-when", "A & B | C & D"]
+    factored = json.loads(run(*pairs, "--format", "json", "--form", "factored"))
+    assert factored["importance"]["birnbaum"]["A"] == "q_B*(1 - q_C*q_D)"
+    assert "Q_{C,D} = q_C*q_D" in run(*pairs, "--form", "named")
+    assert "Q_{C,D} &= q_{C} q_{D}" in run(*pairs, "--form", "named", "--format", "latex")
+
+
+def test_long_formulas_are_printed_whole(run):
+    text = run("--fails-when", " | ".join(f"a{i} & b{i}" for i in range(40)), "--form", "factored")
+    assert "..." not in text
+    assert text.count("q_a39*q_b39") == 1 + 78
 
 
 def test_json(run):
@@ -69,6 +86,7 @@ def test_symbols_without_data(run):
         ([*TREE, "--q", "D=0.5"], "'D'"),
         ([*TREE, "--q", "half"], "'half'"),
         ([*TREE, "--format", "pdf"], "--format"),
+        ([*TREE, "--form", "short"], "--form"),
         (["missing.xml"], "missing.xml"),
     ],
 )

@@ -65,7 +65,7 @@ def test_bad_input(call, message):
 
 def test_a_polynomial_too_large_to_expand():
     with pytest.raises(sr.TooLarge, match=r"give numbers.*form='factored'"):
-        k_of(30, 60).reliability()
+        k_of(30, 60).in_form("expanded").reliability()
 
 
 def test_limits_are_adjustable(limit):

@@ -61,7 +61,7 @@ def test_forty_pairs():
 
 def test_a_polynomial_too_long():
     with pytest.raises(sr.TooLarge, match="factored"):
-        k_of(30, 60).reliability()
+        k_of(30, 60).reliability("expanded")
 
 
 @pytest.mark.parametrize("measure", [sr.birnbaum, sr.interactions, sr.signature, sr.shapley])

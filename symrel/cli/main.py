@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
+from symrel.algebra.evaluation import FORMS
 from symrel.algebra.values import as_value
 from symrel.cli.report import FORMATS
 from symrel.diagram.shelter import THREAD_NAME
@@ -47,7 +48,12 @@ def _parser() -> argparse.ArgumentParser:
         help_text = f"the {meaning} of all components, or of one; may be repeated"
         add(f"--{stem}", action="append", default=[], metavar="[NAME=]VALUE", help=help_text)
     add("--exact", action="store_true", help="compute in fractions, not floats")
-    add("--format", choices=FORMATS, default="text", help="the form of the report (default: text)")
+    add("--format", choices=FORMATS, default="text", help="the kind of output (default: text)")
+    add(
+        "--form",
+        choices=FORMS,
+        help="how formulas are written (default: the shortest; expanded in CSV and JSON)",
+    )
     add("--version", action="version", version=f"symrel {version('symrel')}")
     return parser
 
@@ -61,10 +67,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as passed_over:
             warnings.simplefilter("always", UserWarning)
             system = _with_data(_system(options), options)
-        summary = Summary.of(system)
+        is_data = options.format in ("csv", "json")
+        summary = Summary.of(system.in_form(options.form or ("expanded" if is_data else None)))
         if system.components and not summary.table["birnbaum"]:
             missing = listing(system._data.lacking(system.components), 3)
-            raise ModelError(f"the formulas are too long to print; give {missing} numbers with --q")
+            advice = f"give {missing} numbers with --q"
+            advice += "" if options.form == "named" else ", or try --form named"
+            raise ModelError(f"the formulas are too long to print; {advice}")
         report = FORMATS[options.format](summary)
         for warning in passed_over:
             print("symrel: warning:", warning.message, file=sys.stderr)

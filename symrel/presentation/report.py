@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra.evaluation import SHORT_FORMS
 from symrel.algebra.values import has_symbols
 from symrel.display.document import latex
 from symrel.display.table import Columns, Table
@@ -20,7 +21,7 @@ from symrel.measures.signatures import signature
 from symrel.model.laws.base import Law
 from symrel.model.system import System, as_system
 from symrel.portfolio.box import Box
-from symrel.presentation.summary import Summary
+from symrel.presentation.summary import Summary, length, shortest
 from symrel.verbatim import escape
 
 _PREAMBLE = r"""\documentclass{article}
@@ -33,7 +34,7 @@ _FONTS = r"""\usepackage[T1]{fontenc}
 """
 _MOST_SETS = 100
 _MOST_NODES = 20_000
-_MOST_TERMS = 40
+_MOST_SYMBOLS = 160
 
 
 def report(
@@ -45,7 +46,8 @@ def report(
     r"""Return a complete LaTeX document on a system, and write it to ``path`` if one is given.
 
     It has the structure, the data, the polynomial, and the measures that the data allow. A part
-    that would be too long to read is left out, with a line that says so.
+    that would be too long to read is left out, with a line that says so. Formulas come in the
+    system's form, or each in its shortest if the system has none.
 
     Examples
     --------
@@ -94,12 +96,13 @@ def _sections(
 
     def lifetime() -> list[str]:
         try:
-            mean = mttf(system)
+            mean = shortest(system, mttf, SHORT_FORMS)
         except ModelError:
             return ["With repairs or with intervals, there is no one mean time to failure."]
-        if has_symbols(mean) and (mean.has(sympy.Integral) or len(mean.args) > _MOST_TERMS):
+        if has_symbols(mean) and (mean.has(sympy.Integral) or length(mean) > _MOST_SYMBOLS):
             return [show(mean, r"\mathrm{MTTF}")]
-        return [show(mean, r"\mathrm{MTTF}"), show(barlow_proschan(system))]
+        shares = shortest(system, barlow_proschan, SHORT_FORMS)
+        return [show(mean, r"\mathrm{MTTF}"), show(shares)]
 
     if is_small and system.is_monotone:
         yield "Minimal cut sets", lambda: sets(system.minimal_cuts())
