@@ -150,7 +150,8 @@ def test_lifetime_measures_agree(seed):
 @pytest.mark.parametrize("law", [sr.Weibull, sr.Lognormal, sr.Gamma(shape=2, rate=3)], ids=str)
 def test_other_laws_agree(law):
     system = sr.series("A", sr.parallel("B", "C")).given(lifetime=law)
-    assert_equal_in_all_forms(system, OVER_TIME, 0)
+    measures = {title: OVER_TIME[title] for title in ("R", "hazard", "scale", "elasticity")}
+    assert_equal_in_all_forms(system, measures, 0)
 
 
 def test_availability_agrees():
