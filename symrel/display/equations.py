@@ -15,6 +15,7 @@ from symrel.display.widths import fits, printed_width
 
 _NARROW = 60  # A line that is narrower has no room for wide margins.
 _WIDEST_LEFT_SIDE = 0.35
+_SHORT_LEFT_SIDE = 8
 _MOST_SIDE_BY_SIDE = 3
 _GAP = 4
 
@@ -137,15 +138,18 @@ class Layout:
 
     def step_rows(self, lhs: str, value: Any, is_first: bool) -> list[str]:
         """Return the rows of one step of a derivation, with the names that it invents."""
+        self.breaker.start_step()
         is_flush = self.width < _NARROW or self.is_wide([lhs])
         room = self.width - 3 if is_flush else self.room_beside([lhs]) - 2
         indent = r"\quad" if is_flush else r"\qquad"
+        if is_first and is_flush and fits(lhs, _SHORT_LEFT_SIDE):
+            room = self.room_beside([lhs])
         first, *rest = self.breaker.lines(self.printer.plain(value), room)
         if not is_first:
             rows = [f"&= {first}"]
         elif not is_flush:
             rows = [f"{lhs} &= {first}"]
-        elif not rest and fits(f"{lhs} = {first}", self.width):
+        elif fits(f"{lhs} = {first}", self.width):
             rows = [f"& {lhs} = {first}"]
         else:
             rows = [f"& {lhs}", f"&= {first}"]
@@ -156,6 +160,7 @@ class Layout:
             for name, latex in names:
                 first, *rest = self.breaker.lines(latex, room - 6)
                 rows += [f"&{indent} {name} = {first}", *(rf"&{indent}\qquad {x}" for x in rest)]
+        self.breaker.end_step()
         return rows
 
     def listing_lines(self, pieces: Sequence[str], room: float) -> list[str]:

@@ -8,7 +8,7 @@ outside as they can.
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from symrel.display import markup
@@ -22,7 +22,7 @@ _LEAST_ROOM = 12.0
 _SHORT = 7.0  # A start such as "1 -" does not get a line to itself.
 _MOST_LINES_IN_A_FRACTION = 10
 _FEWEST_TERMS_TO_NAME = 5
-_NAME = re.compile(r"[NMS]_(?:\{\d+\}|\d+)")
+_NAME = re.compile(r"[NMS]_(?:\{\d+\}|\d+)|\b[NM]\b")
 _TALL = re.compile(r"\\(?:frac|binom|sum|int|begin)")
 
 # What a break costs, where one more line costs 1.
@@ -53,7 +53,7 @@ class _Place(NamedTuple):
     @property
     def room(self) -> float:
         taken = _INDENT * min(self.depth, _DEEPEST_INDENT) + self.before + self.after
-        return max(self.width - taken, min(self.width, _LEAST_ROOM))
+        return max(self.width - taken, _LEAST_ROOM)
 
 
 def filled(pieces: Sequence[str], width: float, widths: Sequence[float]) -> list[str]:
@@ -91,6 +91,16 @@ class Breaker:
         self._taken: set[str] = set()
         self._names: dict[str, str] = {}
         self._undefined: list[tuple[str, str]] = []
+        self._letters: set[str] = set()
+
+    def start_step(self) -> None:
+        """Let the next names be a plain N and M, which hold for one step of a derivation."""
+        self._letters = {"N", "M"}
+
+    def end_step(self) -> None:
+        """Forget the plain N and M."""
+        self._names = {latex: x for latex, x in self._names.items() if x not in ("N", "M")}
+        self._letters = set()
 
     def new_names(self) -> list[tuple[str, str]]:
         """Return the names invented since the last call, each with what it stands for."""
@@ -99,6 +109,7 @@ class Breaker:
 
     def lines(self, latex: str, width: float) -> list[str]:
         """Break one formula."""
+        width = max(width, _LEAST_ROOM)
         return _best_lines(self._pieces(latex, _Place(width)), width)
 
     def with_shared_parts_named(self, formulas: Sequence[str], width: float) -> list[str]:
@@ -130,9 +141,13 @@ class Breaker:
             self._taken |= {re.sub("[{}]", "", name) for name in _NAME.findall(text)}
         self._unsearched = ()
         if latex not in self._names:
-            number = next(n for n in count(1) if f"{stem}_{n}" not in self._taken)
-            self._taken.add(f"{stem}_{number}")
-            self._names[latex] = f"{stem}_{{{number}}}"
+            if stem in self._letters - self._taken:
+                self._letters.remove(stem)
+                self._names[latex] = stem
+            else:
+                number = next(n for n in count(1) if f"{stem}_{n}" not in self._taken)
+                self._taken.add(f"{stem}_{number}")
+                self._names[latex] = f"{stem}_{{{number}}}"
             self._undefined.append((self._names[latex], latex))
         return self._names[latex]
 
@@ -262,9 +277,10 @@ def _lines_needed(latex: str, room: float) -> float:
 
 
 def _is_plain(latex: str) -> bool:
-    """Tell whether there is no sum in brackets."""
-    brackets = filter(None, map(markup.bracket_parts, markup.chunks(latex)))
-    return all(markup.segments(inside)[0] != SUM for _, inside, _ in brackets)
+    """Tell whether no factor is a sum in brackets. The argument of a function may be one."""
+    chunks = pairwise([" ", *markup.chunks(latex)])
+    brackets = (markup.bracket_parts(chunk) for before, chunk in chunks if before in (" ", "-"))
+    return all(markup.segments(parts[1])[0] != SUM for parts in brackets if parts)
 
 
 def _is_expanded(latex: str) -> bool:

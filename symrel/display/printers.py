@@ -1,7 +1,8 @@
 """One value as text or as LaTeX, with terms and factors in the order of a book."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import mpmath
@@ -88,7 +89,9 @@ def _is_expanded_result(expr: sympy.Expr) -> bool:
     Programs read their text from JSON and CSV, so it keeps a strict order by degree.
     """
     sums = ordering.multiplied_out_sums(expr)
-    is_quotient = any(x.is_Pow and x.exp.is_negative for x in sympy.Mul.make_args(expr))
+    # SymPy writes a quotient by exp(-x) as a product with exp(x).
+    powers = (x for x in sympy.Mul.make_args(expr) if x.is_Pow or isinstance(x, sympy.exp))
+    is_quotient = any(ordering.is_negative(x.exp) == x.is_Pow for x in powers)
     if sums is None or (sums and expr.is_Mul and not is_quotient):
         return False
     terms = (term for whole in (expr, *sums) for term in sympy.Add.make_args(whole))
@@ -102,7 +105,8 @@ def _is_expanded_result(expr: sympy.Expr) -> bool:
 class Latex(Style, LatexPrinter):  # type: ignore[misc]
     """Values as mathematics that LaTeX, MathJax and KaTeX all accept."""
 
-    times, dots, remark = " ", r"\cdots", r"\cdots\ (\text{{{}}})"
+    # MathJax takes a backslash and a space for a macro, and fails on one early in a long formula.
+    times, dots, remark = " ", r"\cdots", r"\cdots\;(\text{{{}}})"
     where, comma = r", \quad \text{where} \quad ", r", \quad "
     _uses_slashes = False
 
@@ -148,9 +152,11 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
         sign = ("-" if self._uses_slashes else "- ") * has_minus
         if not below:
             return sign + _side_by_side(self._factors(above))
-        top = self._factors(above)
-        self._sums_printed //= 2  # Leave some for the denominator.
-        bottom = self._factors(below)
+        is_over_symbols = all(map(_is_small, below))
+        with self._slashes(not is_over_symbols and _holds_only_small_fractions(above + below)):
+            top = self._factors(above)
+            self._sums_printed //= 2  # Leave some for the denominator.
+            bottom = self._factors(below)
         if self._uses_slashes:
             divisor = bottom[0] if len(below) == 1 else f"({_side_by_side(bottom)})"
             return f"{sign}{_side_by_side(top)}/{divisor}"
@@ -158,7 +164,7 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
         whole = _side_by_side(top)
         is_large = _TALL.search(whole) or not fits(whole, _WIDEST_NUMERATOR_OVER_SYMBOLS)
         kept = len(top)
-        if is_large and all(map(_is_small, below)):
+        if is_large and is_over_symbols:
             kept = next((n for n, x in enumerate(above) if not _is_small(x)), kept)
         numerator, denominator = _unbracketed(above, top[:kept]), _unbracketed(below, bottom)
         return sign + _side_by_side([rf"\frac{{{numerator}}}{{{denominator}}}", *top[kept:]])
@@ -170,13 +176,19 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
             return rf"\left({text}\right)"
         return text
 
-    def _with_slashes(self, expr: sympy.Expr) -> str:
-        """Print without fraction bars, as suits a superscript or the argument of Γ."""
-        before, self._uses_slashes = self._uses_slashes, True
+    @contextmanager
+    def _slashes(self, is_wanted: bool = True) -> Iterator[None]:
+        """Print without fraction bars, as suits a superscript or the inside of a fraction."""
+        before = self._uses_slashes
+        self._uses_slashes = before or is_wanted
         try:
-            return str(self._print(expr))
+            yield
         finally:
             self._uses_slashes = before
+
+    def _with_slashes(self, expr: sympy.Expr) -> str:
+        with self._slashes():
+            return str(self._print(expr))
 
     def _print_Pow(self, expr: sympy.Expr) -> str:
         base, exponent = expr.args
@@ -235,6 +247,19 @@ def _applied(function: str, argument: str, exponent: str | None = None) -> str:
 
 def _is_small(factor: sympy.Expr) -> bool:
     return bool(factor.is_Atom or (factor.is_Pow and factor.base.is_Atom and factor.exp.is_Number))
+
+
+def _holds_only_small_fractions(factors: list[sympy.Expr]) -> bool:
+    """Tell whether there are fractions inside, all with denominators such as η."""
+    seen: dict[int, sympy.Basic] = {}
+    pending = list(factors)
+    while pending:
+        part = pending.pop()
+        if id(part) not in seen:
+            seen[id(part)] = part
+            pending += part.args
+    divisors = [x for x in seen.values() if x.is_Pow and x.exp.is_Number and x.exp.is_negative]
+    return bool(divisors) and all(map(_is_small, divisors))
 
 
 def _side_by_side(texts: list[str]) -> str:
