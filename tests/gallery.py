@@ -1,27 +1,45 @@
 """One of every kind of result, with long formulas and awkward names among them."""
 
+from functools import cache
+
 import numpy as np
 import sympy
-from systems import (
-    AWKWARD_NAMES,
-    HUANG_TYPES,
-    bridge,
-    bridges,
-    grid,
-    huang_bridge,
-    k_of,
-    plant,
-    turbine,
-)
+import systems
+from systems import AWKWARD_NAMES, HUANG_TYPES
 
 import symrel as sr
 
+FORMS = (None, "factored", "named")
 
-def results():
+
+@cache
+def everything():
+    """Each kind of result in each form, larger ones in the short forms, and users' own formulas."""
+    small = (x for form in FORMS for x in results(form))
+    large = (x for form in FORMS[1:] for x in large_results(form))
+    return [*small, *large, *own_formulas()]
+
+
+def pairs(count):
+    return sr.fails_when(" | ".join(f"a{i} & b{i}" for i in range(1, count + 1)))
+
+
+def results(form=None):
+    def formed(make):
+        return lambda *arguments: make(*arguments).in_form(form)
+
+    bridge, bridges, grid, k_of = map(
+        formed, (systems.bridge, systems.bridges, systems.grid, systems.k_of)
+    )
+    huang_bridge, plant, turbine = map(
+        formed, (systems.huang_bridge, systems.plant, systems.turbine)
+    )
+    series, parallel = formed(sr.series), formed(sr.parallel)
+    network = grid(2, 4) if form else grid(3, 3)
     k, n = sympy.symbols("k n")
     first, second, third, fourth = AWKWARD_NAMES
-    odd = sr.series(sr.parallel(first, second), sr.parallel(third, fourth, "a\\b~$<c>'é\""))
-    tree = sr.fails_when("A & B | A & C | B & ~C")
+    odd = series(parallel(first, second), parallel(third, fourth, "a\\b~$<c>'é\""))
+    tree = sr.fails_when("A & B | A & C | B & ~C").in_form(form)
     aged = bridge().given(lifetime=sr.Weibull)
     one_shape = bridge().given(
         lifetime=[sr.Weibull(scale=sympy.Symbol(f"a_{i}"), shape=k) for i in range(5)]
@@ -50,7 +68,7 @@ def results():
         sr.effects(tree),
         sr.zones(tree, "C"),
         sr.conditional_form(tree),
-        sr.criticality(grid(3, 3))[1],
+        sr.criticality(network)[1],
         sr.total_order(bridge())[3],
         sr.shapley(k_of(20, 40)),
         sr.critical_path_counts(bridges(4)),
@@ -72,10 +90,10 @@ def results():
         turbine().reliability(),
         sr.sensitivity(one_shape, "shape", of="mttf")[3],
         sr.mttf(bridge().given(lifetime=sr.Exponential)),
-        sr.sensitivity(sr.series(1, 2).given(lifetime=sr.Gamma), "shape"),
-        sr.density(sr.parallel(1, 2).given(lifetime=sr.Lognormal)),
-        sr.series(1, 2).given(lifetime=sr.Weibull(scale=2, shape=k, shift=1)).reliability(),
-        sr.availability(sr.parallel(1, 2).given(lifetime=sr.Repairable)),
+        sr.sensitivity(series(1, 2).given(lifetime=sr.Gamma), "shape"),
+        sr.density(parallel(1, 2).given(lifetime=sr.Lognormal)),
+        series(1, 2).given(lifetime=sr.Weibull(scale=2, shape=k, shift=1)).reliability(),
+        sr.availability(parallel(1, 2).given(lifetime=sr.Repairable)),
         sr.survival_signature(huang_bridge(), HUANG_TYPES),
         sr.type_importance(bridge(), [[1, 2, 4, 5], [3]]),
         sr.k_of_n(k, n=n),
@@ -92,7 +110,7 @@ def results():
             sr.derive("reliability", bridge(), method=x)
             for x in ("pivotal", "inclusion-exclusion", "disjoint")
         ),
-        sr.derive("reliability", grid(3, 3)),
+        sr.derive("reliability", network),
         sr.derive(sr.criticality, bridge().given(q="0.1"), 3),
         sr.derive(sr.fussell_vesely, tree, "A"),
         sr.derive(sr.joint, bridge(), 1, 4),
@@ -109,4 +127,68 @@ def results():
         sr.derive(sr.mttf, bridge().given(lifetime=sr.Exponential(rate=sympy.Symbol("lambda")))),
         sr.derive(sr.mttf, turbine()),
         sr.derive(sr.sensitivity, aged, 3, wrt="shape"),
+    ]
+
+
+def large_results(form):
+    """Results that would be far too long if they were multiplied out."""
+    few, seven, twenty = (pairs(count).in_form(form) for count in (3, 7, 20))
+    plant = systems.plant().in_form(form)
+    aged, steady = (few.given(lifetime=law) for law in (sr.Weibull, sr.Exponential))
+    return [
+        twenty,
+        sr.birnbaum(seven),
+        sr.criticality(seven),
+        sr.criticality(twenty)["a1"],
+        sr.importance(few),
+        sr.joint(twenty, "a1", "a2"),
+        sr.total_order(seven)["a1"],
+        sr.total_order(twenty)["a1"],
+        sr.total_order_limit(seven)["a1"],
+        sr.taylor(few, order=2),
+        sr.taylor(few).by_order(),
+        plant,
+        sr.birnbaum(plant),
+        sr.risk_achievement_worth(plant)["battery"],
+        systems.k_of(4, 8).in_form(form),
+        sr.sensitivity(aged, "mean")["a1"],
+        sr.sensitivity(aged, "std")["a1"],
+        sr.sensitivity(aged, "scale"),
+        sr.hazard(aged),
+        sr.hazard(steady),
+        sr.density(steady),
+        sr.mttf(seven.given(lifetime=sr.Weibull)),
+        sr.availability(seven.given(lifetime=sr.Repairable), steady=True),
+        sr.availability(few.given(lifetime=sr.Repairable)),
+        sr.derive(sr.birnbaum, seven, "a1"),
+        sr.derive(sr.criticality, few, "a1"),
+        sr.derive(sr.total_order, few, "a1"),
+        sr.derive(sr.mttf, aged),
+    ]
+
+
+def own_formulas():
+    """What users make of results, and what is wide without being a sum or a product."""
+    x, S = sympy.symbols("x S_1")
+    long = pairs(9).unreliability("factored")
+    column = list(sr.birnbaum(pairs(7).in_form("factored")).values())[:3]
+    names = ["feedwater pump", "isolation valve", "diesel generator", "battery", "operator"]
+    vote = sr.k_of_n(3, *names)
+    nested = x
+    for number in range(25):
+        nested = 1 - sr.q(number) * nested
+    return [
+        sympy.Piecewise((long, x > 1), (1 - long, True)),
+        sympy.Matrix(column),
+        sympy.Matrix([[sr.q(i) * sr.q(j) for i in range(14)] for j in range(2)]),
+        tuple(column),
+        sympy.sqrt(long) + 2**long + sympy.erf(long) * sympy.exp(-long),
+        nested,
+        sr.Where(S / (1 - S * long), {S: long**2}),
+        vote.failure,
+        sr.zones(vote, "battery"),
+        sr.interactions(vote),
+        sr.survival_signature(vote, {name: [name] for name in names}),
+        sr.derive(sr.joint, vote, *names[:3]),
+        sr.series(*range(40)).minimal_paths(),
     ]

@@ -27,6 +27,13 @@ MATHJAX = """<!DOCTYPE html><meta charset="utf-8">
 <script src="{modules}/mathjax/es5/tex-chtml.js"></script>{body}"""
 KATEX = """const katex = require(process.argv[1] + "/katex");
 for (const formula of JSON.parse(require("fs").readFileSync(0))) katex.renderToString(formula);"""
+MATHJAX_PARSER = """const formulas = JSON.parse(require("fs").readFileSync(0));
+require(process.argv[1] + "/mathjax").init({
+  loader: {load: ["input/tex-full"]}, tex: {packages: ["base", "ams", "color", "verb"]},
+}).then(MathJax => {
+  const failed = formulas.map(x => MathJax.tex2mml(x)).filter(x => x.includes("<merror"));
+  if (failed.length) throw failed[0].slice(0, 600);
+}).catch(error => { console.error(error); process.exit(1); });"""
 
 
 def outputs(notebook, medium):
@@ -51,18 +58,15 @@ def modules():
     return Path(os.environ["SYMREL_NODE_MODULES"]).resolve()
 
 
-@pytest.fixture(scope="module")
-def formulas():
-    """Every formula in the notebooks' outputs, and every kind of result."""
+def formulas(results):
+    """Every formula in the notebooks' outputs, and what a notebook shows for these results."""
     stored = [x for path in NOTEBOOKS for x in outputs(nbformat.read(path, 4), "text/latex")]
-    results = (
-        x for x in gallery.results() if isinstance(x, sympy.Expr) or hasattr(x, "_repr_latex_")
-    )
     shown = (
         for_notebook(Equation(None, x)) if isinstance(x, sympy.Expr) else x._repr_latex_()
         for x in results
+        if isinstance(x, sympy.Expr) or hasattr(x, "_repr_latex_")
     )
-    return [*stored, *shown]
+    return list(dict.fromkeys([*stored, *shown]))
 
 
 def typeset(body, modules, folder):
@@ -87,14 +91,22 @@ def test_the_tour_typesets_in_mathjax(modules, tmp_path):
     assert typeset(body, modules, tmp_path) >= len(outputs(tour, "text/latex")) > 10
 
 
-def test_every_formula_typesets_in_mathjax(modules, formulas, tmp_path):
-    body = "".join(f"<p>{html.escape(formula)}</p>" for formula in formulas)
-    assert typeset(body, modules, tmp_path) == len(formulas)
+def test_short_formulas_typeset_in_a_browser(modules, tmp_path):
+    """Drawing is slow, so the long ones are only parsed, in the next test."""
+    hinted = gallery.pairs(5).unreliability()
+    short = [x for x in formulas(gallery.everything()) if len(x) < 600] + formulas([hinted])[-1:]
+    body = "".join(f"<p>{html.escape(formula)}</p>" for formula in short)
+    assert typeset(body, modules, tmp_path) == len(short)
 
 
-def test_every_formula_passes_katex(modules, formulas):
-    bare = json.dumps([formula[1:-1] for formula in formulas])
-    done = subprocess.run(
-        ["node", "-e", KATEX, modules], input=bare, text=True, capture_output=True, check=False
-    )
+@pytest.mark.parametrize("script", [MATHJAX_PARSER, KATEX], ids=["mathjax", "katex"])
+def test_every_formula_passes(modules, script):
+    def run(bare):
+        command = ["node", "-e", script, modules]
+        return subprocess.run(
+            command, input=json.dumps(bare), text=True, capture_output=True, check=False
+        )
+
+    done = run([formula[1:-1] for formula in formulas(gallery.everything())])
     assert done.returncode == 0, done.stderr[-800:]
+    assert run([r"\unknown"]).returncode != 0
