@@ -1,6 +1,6 @@
 """Run symrel beside its peers, check that the answers agree, and print Markdown tables.
 
-    python tests/benchmarks [peers] [aralia] [scale] [portfolios] [hard]
+    python tests/benchmarks [forms] [peers] [aralia] [scale] [portfolios] [hard]
 
 The peers are in the extra "benchmark", and scram in Debian. SYMREL_MODELS is the models' folder.
 """
@@ -13,10 +13,12 @@ from pathlib import Path
 sys.path.insert(1, str(Path(__file__).parents[1]))
 
 import aralia
+import forms
 import peers
 import scale
 
 SECTIONS = {
+    "forms": forms.report,
     "peers": peers.report,
     "aralia": aralia.report,
     "scale": scale.report,
