@@ -28,7 +28,7 @@ class Circuit:
         if (wire := self._wires.get((kind, *operands))) is None:
             if len(self._wires) > limits._python_nodes:
                 raise TooLarge(
-                    f"the system is too large for intervals with limits.nodes = {limits.nodes:,}"
+                    f"the formula has too many steps for limits.nodes = {limits.nodes:,}"
                 )
             wire = self._wires[(kind, *operands)] = Wire(self, len(self._wires), kind, operands)
         return wire
