@@ -22,7 +22,7 @@ MOST_TERMS = 24
 MOST_TERMS_ALONE = 100
 _SCREEN_WIDTH = 84
 _NARROWEST_CELL = 50
-_HINT = r'{\color{gray} \text{For a shorter formula, use the system }\verb|.in_form("factored")|}'
+_HINT = r'{\color{gray} \text{For a shorter formula, use }\verb|system.in_form("factored")|}'
 _INDICES = {"component": "i", "type": "k"}
 
 
