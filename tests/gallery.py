@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import sympy
 import systems
-from systems import AWKWARD_NAMES, HUANG_TYPES
+from systems import AWKWARD_NAMES, HUANG_TYPES, pairs
 
 import symrel as sr
 
@@ -18,10 +18,6 @@ def everything():
     small = (x for form in FORMS for x in results(form))
     large = (x for form in FORMS[1:] for x in large_results(form))
     return [*small, *large, *own_formulas()]
-
-
-def pairs(count):
-    return sr.fails_when(" | ".join(f"a{i} & b{i}" for i in range(1, count + 1)))
 
 
 def results(form=None):

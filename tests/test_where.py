@@ -149,6 +149,17 @@ def test_gates_lend_their_names_and_then_modules():
     assert all(name.startswith("S_") for name in names(k_of(5, 10).reliability("named")))
 
 
+def test_a_gate_that_is_no_module_lends_its_name_to_its_own_importance():
+    tree = sr.fails_when("c & C | A & D", {"c": "A & B"}).in_form("named")
+    table = sr.gate_importance(tree, "c", "conditional")
+    assert table["birnbaum"].definitions[Symbol("Q_c")] == q("A") * q("B")
+
+
+def test_rows_of_like_components_look_alike():
+    table = sr.criticality(pairs(3).in_form("named"))
+    assert {length(entry.expr) for entry in table.values()} == {4}
+
+
 def test_a_gates_name_stands_for_its_probability():
     for gate in GATES:
         name, definitions = Symbol(f"Q_{gate}"), COOLING.unreliability().definitions

@@ -15,12 +15,14 @@ from symrel.derivation.writing import Form, named, product, sum_of, total, value
 from symrel.diagram.sets import Sets
 from symrel.display.printers import sort_key
 from symrel.errors import ModelError, TooLarge
+from symrel.measures.power import banzhaf
 from symrel.model.system import System
 from symrel.names import check_choice
 
 _METHODS = ("pivotal", "inclusion-exclusion", "disjoint")
 _MOST_SETS = 16
-_MOST_PIVOTS_TO_TRY = 16
+_MOST_COMPONENTS_TO_TRY_ALL = 8
+_PIVOTS_TO_TRY = 3
 
 
 def reliability(system: System, *names: Any, method: str | None = None) -> Derivation:
@@ -61,7 +63,9 @@ def _pivotal(sheet: Worksheet) -> None:
         rest = [sheet.simpler(name, end) for end in (1, 0)]
         return max(length_of_all([x]) for x in rest), max(map(_depth, rest))
 
-    candidates = sheet.system.components[: _MOST_PIVOTS_TO_TRY if sheet.is_short else None]
+    candidates = list(sheet.system.components)
+    if len(candidates) > _MOST_COMPONENTS_TO_TRY_ALL:
+        candidates = list(banzhaf(sheet.system).ranked())[:_PIVOTS_TO_TRY]
     name = sheet.name if sheet.items else min(candidates, key=length)
     x = sheet.x(name)
 

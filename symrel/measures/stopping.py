@@ -13,6 +13,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from symrel.algebra.evaluation import reshaped
 from symrel.algebra.functions import quotient
 from symrel.algebra.substitution import rounded
 from symrel.algebra.values import (
@@ -117,9 +118,14 @@ def stopping_game(
         worth, votes = game.backward(as_count(horizon, "horizon"))
     values = {i: as_sympy(_dot(game.start, x)) for i, x in game.going_on(worth).items()}
     total = sympy.Add(*values.values())
+    shares = {i: quotient(x, total) for i, x in values.items()}
+    payoffs, importance = (
+        reshaped({i: game.result(x) for i, x in exact.items()}, system.form)
+        for exact in (values, shares)
+    )
     return Equilibrium(
-        Table({i: game.result(x) for i, x in values.items()}, "keeper_value"),
-        Table({i: game.result(quotient(x, total)) for i, x in values.items()}, "voting_game"),
+        Table(payoffs, "keeper_value"),
+        Table(importance, "voting_game"),
         Table({i: tuple(_as_flags(step[i]) for step in votes) for i in values}, "strategy"),
         tuple(_as_flags(game.outcome(step)) for step in votes),
     )

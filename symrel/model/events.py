@@ -9,10 +9,11 @@ from itertools import compress, product
 from typing import Any
 
 from symrel.algebra.domains import Ratio
+from symrel.algebra.short.record import Record
 from symrel.algebra.values import Complementary, Number, Result
 from symrel.budgets import limits
 from symrel.diagram.build import build_together
-from symrel.diagram.probability import Point, Probability
+from symrel.diagram.probability import Probability
 from symrel.diagram.sets import Sets
 from symrel.display.grid import Equation, Shown
 from symrel.display.printers import Latex, Written
@@ -32,6 +33,7 @@ from symrel.model.calculation import Calculation, Model
 from symrel.model.core import Core
 from symrel.model.types import as_group
 from symrel.names import natural_key, shown, unknown
+from symrel.symbols import subscripted
 
 Product = list[tuple[str, bool]]
 
@@ -224,11 +226,16 @@ def at_chances(
     degree: int = 1,
 ) -> dict[Any, Result]:
     """Compute a formula of the probabilities of several events, with products up to a degree."""
+    formulas = list(formulas)
     structure = build_together(formulas, like=system._core.structure_if_built)
     calculation = Calculation(system)
     calculation.degrees = dict.fromkeys(calculation.point if degree > 1 else (), degree)
 
-    def computation(numbers: Point, _: object) -> dict[Any, Number]:
-        return formula(Probability(structure).values(numbers))
+    def computation(numbers: dict[Any, Number], _: object) -> dict[Any, Number]:
+        chances = Probability(structure).values(numbers)
+        for event, chance in zip(formulas, chances, strict=True):
+            if event.kind == "named" and Record in numbers:  # Also a gate that is no module.
+                numbers[Record].label(chance.first, subscripted("Q", event.detail))
+        return formula(chances)
 
     return calculation.run_on_numbers(computation, {}, nodes=structure.size)

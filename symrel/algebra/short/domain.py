@@ -78,10 +78,9 @@ class ShortForms(Domain):
         self._graphs.append(shortener.graph)
         divider = Divider(shortener)
         for number in numbers:
-            if not isinstance(number, Ratio):
-                yield shortener.copy(number)
-            else:
-                yield divider.quotient(*number) if number.bottom else shortener.copy(number.top)
+            top, bottom = number if isinstance(number, Ratio) else (number, 0)
+            formula = divider.quotient(top, bottom) if bottom else shortener.copy(top)
+            yield shortener.with_named_products(formula)
 
     def _factored(self, numbers: list[Number]) -> list[sympy.Expr]:
         formulas, room = [], FACTORS_PER_TERM * limits._terms_here

@@ -14,7 +14,7 @@ from symrel.algebra.short.graph import Formula, Kind, Term, as_line, below
 
 _LONGEST_BRACKET = 24
 _DEEPEST_BRACKET = 3
-_LONGEST_SHARED_FACTORS = 12
+_LONGEST_SHARED_FACTORS = 30
 _SPECIAL_FUNCTIONS = {sympy.gamma: "Gamma", sympy.polygamma: "psi"}
 
 

@@ -35,6 +35,7 @@ _SMALL_REGION = 200  # Terms. Larger regions are tried until _TERMS_FOR_LARGE_RE
 _TERMS_FOR_LARGE_REGIONS = 200_000
 _SMALL_POLYNOMIAL = 300  # Monomials times variables.
 _MOST_FACTORS_TO_GATHER = 400_000
+_MOST_FACTORS_TO_MATCH = 40
 _MOST_ADDENDS_TO_MULTIPLY = 64
 _WORTH_A_NEW_SHAPE = 0.85
 _SLACK = 20  # A part may be this many times too long, since a factor may yet cancel.
@@ -80,6 +81,7 @@ class Shortener:
         self._copies: dict[Term, Formula] = {}
         self._shortened: dict[Term, Formula] = {}
         self._large_terms_left = _TERMS_FOR_LARGE_REGIONS
+        self._named_products: dict[Term, tuple[Term, Factors]] = {}  # By their first factors.
         self._lengths: dict[Term, int] = {}
         for term in self._uses if record.uses_names else ():
             parts = (1 if self._has_label(x) else self._lengths[x] for x, _ in term.parts)
@@ -228,7 +230,24 @@ class Shortener:
             self.record.hint(definition, label.name)
             return copy
         name = self.graph.name(label.name, definition)
+        if definition.kind is Kind.PRODUCT and definition.length <= _MOST_FACTORS_TO_MATCH:
+            factors = self.graph.factors(definition)[1]
+            self._named_products[next(iter(factors))] = name, factors
         return self.graph.line(over(-label.constant, label.slope), over(1, label.slope), name)
+
+    def with_named_products(self, formula: Formula) -> Formula:
+        """Write the name of an AND gate wherever a result has all of that gate's factors."""
+        if not self._named_products or length_of(formula) > _MOST_FACTORS_TO_MATCH:
+            return formula
+        scale, factors = self.graph.factors(formula)
+        pending = list(factors)
+        for first in pending:
+            name, own = self._named_products.get(first, (first, {}))
+            if own and all(factors.get(x) == power for x, power in own.items()):
+                factors = divided(factors, {**own, name: -1})
+                pending.append(name)
+                formula = self.graph.product(factors.items(), scale)
+        return formula
 
     def rows(self, recorded: Formula) -> list[Row] | None:
         """Return the addends of one of the record's sums, each shortened on its own."""
