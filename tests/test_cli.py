@@ -39,14 +39,14 @@ def test_formulas_come_in_the_form_asked_for(run):
     pairs = ["--fails-when", "A & B | C & D"]
     factored = json.loads(run(*pairs, "--format", "json", "--form", "factored"))
     assert factored["importance"]["birnbaum"]["A"] == "q_B*(1 - q_C*q_D)"
-    assert "Q_{C,D} = q_C*q_D" in run(*pairs, "--form", "named")
+    assert run(*pairs, "--form", "named").count("Q_{C,D} = q_C*q_D") == 2  # For Q, and the table.
     assert "Q_{C,D} &= q_{C} q_{D}" in run(*pairs, "--form", "named", "--format", "latex")
 
 
 def test_long_formulas_are_printed_whole(run):
-    text = run("--fails-when", " | ".join(f"a{i} & b{i}" for i in range(40)), "--form", "factored")
+    text = run("--fails-when", " | ".join(f"a{i} & b{i}" for i in range(90)), "--form", "factored")
     assert "..." not in text
-    assert text.count("q_a39*q_b39") == 1 + 78
+    assert text.count("q_a89*q_b89") == 1 + 178
 
 
 def test_json(run):

@@ -11,9 +11,10 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.values import Result
+from symrel.algebra.values import Result, has_symbols
+from symrel.algebra.where import Where, separated
 from symrel.display.document import latex
-from symrel.display.grid import Heading, as_text
+from symrel.display.grid import Heading, as_text, is_nested
 from symrel.display.numerals import exact_text
 from symrel.display.printers import Text
 from symrel.presentation.summary import READABLE_TERMS, Summary
@@ -30,17 +31,23 @@ _SHORT_TITLES = {
 def _as_text(report: Summary) -> str:
     lines = [report.description, ""]
     if report.polynomial is not None:
-        lines.append(f"{report.symbol} = {Text().value(report.polynomial)}")
-    if report.probability is not None:
-        printer = Text(_PROBABILITY_DIGITS, READABLE_TERMS)
-        lines.append(f"{report.symbol} = {printer.value(report.probability)}")
+        lines.append(_equation(report.symbol, report.polynomial, Text()))
+    if (value := report.probability) is not None:
+        most = None if is_nested(value) or isinstance(value, Where) else READABLE_TERMS
+        lines.append(_equation(report.symbol, value, Text(_PROBABILITY_DIGITS, most)))
     grid = report.table._form()
-    headings = [Heading(_SHORT_TITLES.get(title, title), symbol) for title, symbol in grid.headings]
-    blocks = [as_text(grid._replace(headings=headings), most_rows=None)]
-    if any(isinstance(x, sympy.Expr) and not x.is_number for _, row in grid.rows for x in row):
-        # Formulas are too wide to stand side by side.
-        blocks = [str(table) for table in report.table.values()] + [grid.note] * bool(grid.note)
-    return "\n\n".join(["\n".join(lines).strip(), *blocks])
+    # Formulas are too wide to stand side by side.
+    is_stacked = any(has_symbols(x) for _, row in grid.rows for x in row)
+    if not is_stacked:
+        headings = [Heading(_SHORT_TITLES.get(title, title), x) for title, x in grid.headings]
+        grid = grid._replace(headings=headings)
+    return "\n\n".join(["\n".join(lines).strip(), as_text(grid, None, is_stacked)])
+
+
+def _equation(symbol: str, value: Result, printer: Text) -> str:
+    (plain,), definitions = separated([value], for_display=True)
+    rows = [f"  {printer.plain(name)} = {printer.plain(x)}" for name, x in definitions.items()]
+    return "\n".join([f"{symbol} = {printer.plain(plain)}", *["where"] * bool(rows), *rows])
 
 
 def _as_latex(report: Summary) -> str:

@@ -11,7 +11,7 @@ from symrel.display.equations import Layout
 from symrel.display.lines import stacked
 from symrel.display.named import nearest, parted
 from symrel.display.notation import symbol_of
-from symrel.display.ordering import is_long_expansion
+from symrel.display.ordering import is_long_expansion, multiplied_out_sums
 from symrel.display.printers import Latex, Text, Written
 from symrel.verbatim import escape
 
@@ -115,27 +115,41 @@ def key_cell(key: Key, printer: Text | Latex) -> str:
     return ", ".join(map(printer.value, (key,) if isinstance(key, str) else key))
 
 
-def as_text(grid: Grid, most_rows: int | None = MOST_ROWS) -> str:
-    """Align a grid for a terminal."""
+def as_text(grid: Grid, most_rows: int | None = MOST_ROWS, is_stacked: bool = False) -> str:
+    """Align a grid for a terminal. With ``is_stacked``, each column is a table of its own."""
     if grid.note and not grid.rows:
         return grid.note
     printer = Text(most_terms=MOST_TERMS)
     cells, definitions = parted(grid.head(most_rows).cells())
     shown = grid.head(most_rows).with_cells(cells).rows
+
+    def written(value: Any) -> str:
+        is_whole = most_rows is None and is_nested(value)
+        return (Text() if is_whole else printer).plain(value)
+
     lines = [[grid.corner, *(printer.value(heading.title) for heading in grid.headings)]]
-    lines += [[key_cell(key, printer), *map(printer.plain, values)] for key, values in shown]
-    lines = [line[not grid.corner :] for line in lines]
-    widths = [max(map(_cells, column)) for column in zip(*lines, strict=True)]
-    text = [
-        "  ".join(
-            cell + " " * (width - _cells(cell)) for cell, width in zip(line, widths, strict=True)
-        ).rstrip()
-        for line in lines
-    ]
+    lines += [[key_cell(key, printer), *map(written, values)] for key, values in shown]
+    places = range(1, len(grid.headings) + 1)
+    tables = [[0, place] for place in places] if is_stacked else [[0, *places][not grid.corner :]]
+    text = ["\n\n".join(_padded([[line[n] for n in own] for line in lines]) for own in tables)]
     if len(shown) < len(grid.rows):
         text.append(f"... ({len(grid.rows) - len(shown):,} more rows)")
     text += _where_as_text(cells, definitions, most_rows)
     return "\n".join(text + [grid.note] * bool(grid.note))
+
+
+def is_nested(value: Any) -> bool:
+    """Tell whether a value is a short form, of which no part can be left out."""
+    return isinstance(value, sympy.Expr) and multiplied_out_sums(value) is None
+
+
+def _padded(lines: list[list[str]]) -> str:
+    widths = [max(map(_cells, column)) for column in zip(*lines, strict=True)]
+    padded = (
+        [cell + " " * (width - _cells(cell)) for cell, width in zip(line, widths, strict=True)]
+        for line in lines
+    )
+    return "\n".join("  ".join(line).rstrip() for line in padded)
 
 
 def _where_as_text(values: Sequence[Any], definitions: Named, most: int | None) -> list[str]:

@@ -136,7 +136,7 @@ def _is_counter(term: sympy.Expr) -> bool:
 def in_book_order(factors: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     """Order the factors of a product.
 
-    Numbers and binomials come first, then symbols, then brackets by their components. What
+    Numbers and binomials come first, then symbols, then brackets, the plainest first. What
     depends on time follows what does not, and a sum or an integral is last.
     """
     factors = list(factors)
@@ -154,11 +154,17 @@ def in_book_order(factors: Iterable[sympy.Expr]) -> list[sympy.Expr]:
             return 5 if is_time_late and base.name == t.name else 2, _factor_key(factor)
         if not _holds_time(factor):
             is_moved = base.is_Add and sorted(_factor_key(x)[0] for x in base.args) == [1, 2]
-            return 3 if is_moved else 4, base.is_Function, _components(factor)
+            return 3 if is_moved else 4, base.is_Function, _depth(base), _components(factor)
         kinds = (base.is_Add and factor.is_Add, isinstance(factor, sympy.exp), base.is_Function)
         return 6, *kinds, _components(factor)
 
     return sorted(factors, key=key)
+
+
+@lru_cache(maxsize=1 << 16)
+def _depth(expr: sympy.Expr) -> int:
+    """Count the brackets that lie inside one another."""
+    return bool(expr.is_Add) + max(map(_depth, expr.args), default=0)
 
 
 def _holds_time(expr: sympy.Expr) -> bool:
