@@ -1,13 +1,20 @@
 from . import examples
-from .algebra.where import Where
-from .budgets import limits
+from .arithmetic.between import Between
+from .arithmetic.where import Where
 from .derivation.derive import derive
 from .derivation.marking import check_answer
 from .display.document import latex
 from .display.table import Columns, Table
+from .drawing.systems import draw
 from .errors import ModelError, SymrelError, TooLarge
 from .formats.component_data import read_data
 from .formats.files import read, write
+from .intervals.bounds import bounds, component_dominance
+from .intervals.decisions import dominance_witness, dominates, portfolios, sampled_core_index
+from .intervals.simplification import interval_effects
+from .laws.parametric import Exponential, Gamma, Lognormal, Weibull
+from .laws.repairable import Repairable
+from .laws.survival import Lifetime
 from .measures.birnbaum import birnbaum, birnbaum_split
 from .measures.black_box import finite_change
 from .measures.changes import proportional
@@ -37,22 +44,16 @@ from .measures.power import banzhaf, critical_path_counts, shapley
 from .measures.signatures import signature, survival_signature, type_importance
 from .measures.stopping import stopping_game
 from .measures.taylor import taylor
-from .model.between import Between
 from .model.blocks import consecutive, k_of_n, parallel, series
-from .model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
-from .model.laws.repairable import Repairable
-from .model.laws.survival import Lifetime
 from .model.multilinear import Multilinear
 from .model.networks import network
 from .model.statements import fails_when, from_cuts, from_paths, works_when
 from .model.survival_signature import SurvivalSignature
 from .model.system import System
 from .model.votes import weighted_vote
-from .portfolio.bounds import bounds, component_dominance
-from .portfolio.decisions import dominance_witness, dominates, portfolios, sampled_core_index
-from .portfolio.simplification import interval_effects
-from .presentation.charts import draw, plot_change, plot_core_index, plot_effects, plot_over_time
-from .presentation.report import report
+from .plotting.measures import plot_change, plot_core_index, plot_effects, plot_over_time
+from .reporting.document import report
+from .size_limits import limits
 from .symbols import dp, dq, p, q, t
 
 __all__ = [

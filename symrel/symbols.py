@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy
 from sympy.printing.latex import translate
 
+from symrel.latex_escapes import escape, unescape
 from symrel.names import Name, as_name
-from symrel.verbatim import escape, unescape
 
 t = sympy.Symbol("t", positive=True)
 """Time."""

@@ -13,7 +13,7 @@ from oracle import Case
 from systems import bridge
 
 import symrel as sr
-from symrel.algebra.precisions import LongDecimals
+from symrel.arithmetic.arrays.precisions import LongDecimals
 
 a, b, c = sympy.symbols("a b c")
 k, n = sympy.symbols("k n")

@@ -286,7 +286,7 @@ def test_definitions_are_shown_once_and_clashes_are_renamed():
     table = sr.Table({"A": both, "B": 2 * both, "C": other})
 
     class Steps(Shown):
-        def _form(self):
+        def _display_(self):
             forms = [writing.value(both), writing.value(both) - writing.value(other)]
             assert forms[0].expr is both
             assert (forms[1].expr.doit() - both.doit() + other.doit()).expand() == 0

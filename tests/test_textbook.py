@@ -191,4 +191,4 @@ def test_the_factored_length_is_linear_in_the_number_of_pairs(measure):
 def test_the_named_form_grows_as_the_diagram_does(models, name):
     path = models / "aralia" / f"{name}.xml"
     system = (sr.examples.residual_heat_removal() if name == "rhrs" else sr.read(path)).symbolic()
-    assert length(system.unreliability("named")) <= 5 * system._core.structure.size
+    assert length(system.unreliability("named")) <= 5 * system.failure_function.structure.size

@@ -10,17 +10,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from symrel.algebra.evaluation import FORMS
-from symrel.algebra.values import as_value
-from symrel.cli.report import FORMATS
-from symrel.diagram.shelter import THREAD_NAME
+from symrel.arithmetic.evaluation import FORMS
+from symrel.arithmetic.values import as_value
+from symrel.cli.output import FORMATS
+from symrel.diagram.native_thread import THREAD_NAME
 from symrel.errors import ModelError, SymrelError
 from symrel.formats.component_data import read_data
 from symrel.formats.files import INPUT_FORMATS, read
 from symrel.model.statements import fails_when, works_when
 from symrel.model.system import System
 from symrel.names import listing
-from symrel.presentation.summary import Summary
+from symrel.reporting.summary import Summary
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         is_data = options.format in ("csv", "json")
         summary = Summary.of(system.in_form(options.form or ("expanded" if is_data else None)))
         if system.components and not summary.table["birnbaum"]:
-            missing = listing(system._data.lacking(system.components), 3)
+            missing = listing(system.given_data.lacking(system.components), 3)
             advice = f"give {missing} numbers with --q"
             advice += "" if options.form == "named" else ", or try --form named"
             raise ModelError(f"the formulas are too long to print; {advice}")

@@ -9,14 +9,14 @@ from typing import Any
 import sympy
 
 from symrel import symbols
-from symrel.algebra.values import as_exact
+from symrel.arithmetic.values import as_exact
 from symrel.derivation.worksheet import Derivation, Worksheet, subscripted
 from symrel.derivation.writing import Form, named, operator, product, sum_of, total, value
 from symrel.errors import TooLarge
 from symrel.measures import differential as measures
 from symrel.measures.changes import Changes
 from symrel.measures.taylor import taylor as taylor_expansion
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.system import System
 from symrel.model.types import Group, as_group
 
@@ -29,8 +29,8 @@ class _Sheet(Worksheet):
 
     def __init__(self, system: System, names: Any, dq: Any, dp: Any) -> None:
         super().__init__(system, names)
-        changes, sign = Changes(self.calculation, dq, dp), 1 if self.is_failure else -1
-        sizes = Calculation(system, form="expanded").run(
+        changes, sign = Changes(self.evaluator, dq, dp), 1 if self.is_failure else -1
+        sizes = Evaluator(system, form="expanded").run(
             lambda _, point, extras: {i: sign * x for i, x in changes.in_q(point, extras).items()},
             changes.extras,
         )

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from symrel.algebra.evaluation import in_some_form
+from symrel.arithmetic.evaluation import in_some_form
 from symrel.derivation import changes, importance, lifetimes, polynomials, structural
 from symrel.derivation.worksheet import Derivation
 from symrel.errors import ModelError

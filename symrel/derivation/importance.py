@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symrel import symbols
-from symrel.algebra.values import Result
+from symrel.arithmetic.values import Result
 from symrel.derivation.worksheet import Derivation, Worksheet, subscripted
 from symrel.derivation.writing import Form, named, operator, total, value
 from symrel.display.notation import symbol_of
@@ -131,7 +131,7 @@ def fussell_vesely(system: System, *names: Any) -> Derivation:
     sheet = Worksheet(system, names)
     name, in_q = sheet.name, Worksheet(sheet.plain, names, "failure")
     Q = _in_own_logic(sheet, in_q.G)
-    if system._is_rare:
+    if system.is_rare_event:
         union = sympy.Add(
             *(sympy.Mul(*x) for x in system.prime_implicants() if symbols.q(name) in x)
         )

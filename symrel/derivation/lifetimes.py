@@ -8,13 +8,12 @@ from typing import Any
 import sympy
 
 from symrel import symbols
-from symrel.algebra import closed_form
-from symrel.algebra.values import as_exact, as_sympy
-from symrel.budgets import terms_at_most
+from symrel.arithmetic.values import as_exact, as_sympy
 from symrel.derivation.worksheet import MOST_TERMS, Derivation, Worksheet, subscripted
 from symrel.derivation.writing import Form, integral, named, sum_of, total, value
 from symrel.display.printers import Latex
 from symrel.errors import ModelError, TooLong
+from symrel.laws import closed_form
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.lifetime import life, shares
 from symrel.measures.lifetime.sensitivity import PARAMETERS
@@ -22,6 +21,7 @@ from symrel.measures.lifetime.sensitivity import sensitivity as sensitivity_of
 from symrel.measures.signatures import members_by_type
 from symrel.model.system import System
 from symrel.names import as_name
+from symrel.size_limits import terms_at_most
 
 
 def _over_life(integrand: Form) -> Form:
@@ -95,7 +95,7 @@ def sensitivity(
     wrt, *keys = names if wrt is None else (wrt, *names)
     result = sensitivity_of(system, wrt, types, of)
     sheet = Worksheet(system.given(t=symbols.t) if of == "mttf" else system, keys, "success")
-    data = sheet.system._data
+    data = sheet.system.given_data
     if isinstance(wrt, sympy.Symbol):
         (symbol,) = {
             s for x in sheet.values.values() for s in x.free_symbols if s.name == wrt.name

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.values import as_exact, as_sympy, as_value
+from symrel.arithmetic.values import as_exact, as_sympy, as_value
 from symrel.derivation.worksheet import Derivation
 from symrel.display.grid import Equation, Shown
 from symrel.display.printers import DIGITS, Latex, Text, Written, sort_key
@@ -36,7 +36,7 @@ class Verdict(Shown):
     def __bool__(self) -> bool:
         return self.point is None
 
-    def _form(self) -> Equation:
+    def _display_(self) -> Equation:
         if self.point is None or self.values is None:
             return Equation(None, Written("Correct.", [r"\text{Correct.}"]))
         given, right = self.values

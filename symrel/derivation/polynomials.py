@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symrel import symbols
-from symrel.algebra.where import length_of_all
+from symrel.arithmetic.where import length_of_all
 from symrel.derivation.worksheet import Derivation, Worksheet
 from symrel.derivation.writing import Form, named, product, sum_of, total, value
 from symrel.diagram.sets import Sets
@@ -37,10 +37,10 @@ def unreliability(system: System, *names: Any, method: str | None = None) -> Der
 
 def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
     system = sheet.system
-    can_pivot = bool(system.components) and not system._is_rare
+    can_pivot = bool(system.components) and not system.is_rare_event
     method = ("pivotal" if can_pivot else "inclusion-exclusion") if method is None else method
     check_choice(method, _METHODS, "method")
-    if system._is_rare and not (method == "inclusion-exclusion" and sheet.is_failure):
+    if system.is_rare_event and not (method == "inclusion-exclusion" and sheet.is_failure):
         raise ModelError("the rare-event sum is the first step of Q by inclusion-exclusion")
     if method == "pivotal" and not can_pivot:
         raise ModelError("the system has no component to pivot on")
@@ -86,11 +86,11 @@ def _depth(expr: sympy.Expr) -> int:
 def _sieve(sheet: Worksheet) -> None:
     system = sheet.system
     primes = system.prime_implicants(of="failure" if sheet.is_failure else "success")
-    if primes.count() > (_MOST_SETS if not system._is_rare else 25 * _MOST_SETS):
+    if primes.count() > (_MOST_SETS if not system.is_rare_event else 25 * _MOST_SETS):
         raise TooLarge(f"inclusion-exclusion over more than {_MOST_SETS} sets is too long to show")
     sets = "minimal cut sets" if sheet.is_failure else "minimal path sets"
     sets = sets if system.is_monotone else "prime implicants"
-    if system._is_rare:
+    if system.is_rare_event:
         terms = (value(sympy.Mul(*prime)) for prime in primes)
         sheet.step(f"Add the probabilities of the {sets}.", sum_of(terms))
         return
@@ -112,7 +112,7 @@ def _sieve(sheet: Worksheet) -> None:
 
 
 def _disjoint(sheet: Worksheet) -> None:
-    core = sheet.system._core
+    core = sheet.system.failure_function
     sets = Sets.disjoint_products((core if sheet.is_failure else core.dual).structure)
     if sets.count() > 10 * _MOST_SETS:
         raise TooLarge(f"more than {10 * _MOST_SETS} disjoint products are too many to show")

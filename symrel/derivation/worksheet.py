@@ -11,17 +11,17 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.evaluation import SHORT_FORMS, reshaped
-from symrel.algebra.values import Result, as_sympy
-from symrel.algebra.where import length_of_all, substituted_in_all
+from symrel.arithmetic.evaluation import SHORT_FORMS, reshaped
+from symrel.arithmetic.values import Result, as_sympy
+from symrel.arithmetic.where import length_of_all, substituted_in_all
 from symrel.derivation.writing import Form, named, value, vector
 from symrel.display.grid import Chain, Shown
 from symrel.display.notation import with_subscript
 from symrel.display.printers import Latex
 from symrel.errors import ModelError, TooLong
 from symrel.logic.formula import Formula, constant, fold
-from symrel.model.calculation import Calculation
-from symrel.model.core import Core
+from symrel.model.evaluator import Evaluator
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.model.types import as_group
 
@@ -46,7 +46,7 @@ class Derivation(Shown):
     result: Result
     _lhs: Form
 
-    def _form(self) -> Chain:
+    def _display_(self) -> Chain:
         return Chain(self._lhs.written, [(x.reason, x._written.written) for x in self.steps])
 
 
@@ -58,10 +58,10 @@ class Worksheet:
         self.items, self.is_failure = list(names), (logic or system.logic) == "failure"
         self.letter, self.stem = ("Q", "q") if self.is_failure else ("h", "p")
         self.is_short = system.form in SHORT_FORMS
-        self.calculation = Calculation(system, logic)
+        self.evaluator = Evaluator(system, logic)
         self.values: dict[Any, sympy.Expr] = {}
-        for name, pair in self.calculation.point.items():
-            if name in system._data.known:
+        for name, pair in self.evaluator.point.items():
+            if name in system.given_data.known:
                 self.assign(dict(zip((symbols.q(name), symbols.p(name)), pair, strict=True)))
         self._steps: list[Step] = []
 
@@ -111,11 +111,11 @@ class Worksheet:
     def simpler(self, name: str, end: int) -> sympy.Expr:
         """Return G with one variable at 0 or 1, in a short form."""
         short = self.plain if self.is_short else self.plain.in_form("factored")
-        if self.system._is_rare:
+        if self.system.is_rare_event:
             fixed = self.G.xreplace({self.x(name): sympy.Integer(end)})
             return self.tidy(fixed) if self.is_short else fixed
-        failure = _without(self.system._core.failure, name, bool(end) == self.is_failure)
-        return self._polynomial_of(replace(short, _core=Core(failure)))
+        failure = _without(self.system.failure_function.failure, name, bool(end) == self.is_failure)
+        return self._polynomial_of(replace(short, failure_function=FailureFunction(failure)))
 
     def whole(self) -> Form:
         """Write G by its letter."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.functions import quotient
-from symrel.algebra.where import combined, separated
+from symrel.arithmetic.functions import quotient
+from symrel.arithmetic.where import combined, separated
 from symrel.display.named import Bare, has_definitions
 from symrel.display.printers import Latex, Text, Written
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from symrel.collector import without_collector
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.search import Task, searched
 from symrel.diagram.structure import Input, Part, Structure
 from symrel.diagram.unfold import threshold, unfold
+from symrel.garbage_collection import without_garbage_collection
 from symrel.logic.formula import Formula, postorder, variable
 from symrel.logic.modules import modularize, shared
 
 
-@without_collector()
+@without_garbage_collection()
 def build(formula: Formula, like: Structure | None = None) -> Structure:
     """Return the structure of a formula. The order of a related structure is tried first."""
     top, independent, nodes = modularize(formula)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symrel.algebra.packing import Packing
-from symrel.budgets import limits
+from symrel.arithmetic.packing import Packing
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.structure import Input, Structure
 from symrel.errors import TooLarge
+from symrel.size_limits import limits
 
 _BITS_PER_NODE = 512  # Holds the counts to about the memory that limits.nodes stands for.
 _WORK_PER_NODE = 1 << 15  # In bits added, which keeps the wait to about a minute.

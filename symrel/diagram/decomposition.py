@@ -10,7 +10,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from symrel.algebra.values import Complementary
+from symrel.arithmetic.values import Chances
 from symrel.diagram.probability import Probability
 from symrel.diagram.structure import Structure
 
@@ -45,8 +45,8 @@ class _Residue(int):
 
 
 def _colours(structure: Structure) -> Colours:
-    def pair(q: int) -> Complementary:
-        return Complementary(_Residue(q), _Residue(1 - q))
+    def pair(q: int) -> Chances:
+        return Chances(_Residue(q), _Residue(1 - q))
 
     generator = random.Random(0)
     q = {name: generator.randrange(_PRIME) for name in sorted(structure.relevant)}

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from symrel.budgets import limits
 from symrel.diagram.diagram import Diagram, too_many_nodes
 from symrel.diagram.native import Functions, Node, with_growing_capacity
+from symrel.size_limits import python_nodes
 
 T = TypeVar("T")
 
@@ -21,7 +21,7 @@ def bottom_up(
         if missing is None:
             pending.pop()
             yield node, [values[child] for child in below]
-        elif len(values) > limits._python_nodes:
+        elif len(values) > python_nodes():
             raise too_many_nodes()
         else:
             pending.append((missing, list(children(missing))))

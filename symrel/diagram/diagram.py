@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symrel.budgets import limits
 from symrel.errors import TooLarge
+from symrel.size_limits import limits
 
 FALSE, TRUE = 0, 1
 Indices = NDArray[np.int32]

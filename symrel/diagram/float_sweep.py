@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from symrel.algebra.bounded import EPSILON, Bounded
-from symrel.algebra.values import Complementary, Floats, Number
+from symrel.arithmetic.bounded import EPSILON, Bounded
+from symrel.arithmetic.values import Chances, Floats, Number
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 
 _SPLITTER = 2.0**27 + 1
@@ -41,8 +41,8 @@ class _Weights:
         relative = np.where(is_smaller & (errors > 0), errors / np.abs(given), 0)
         self.error = relative.sum(axis=(0, 1)) + 4 * len(weights) * EPSILON
 
-    def outcomes(self, value: Floats) -> Complementary:
-        return Complementary(*(Bounded(side, self.error * np.abs(side)) for side in value))
+    def outcomes(self, value: Floats) -> Chances:
+        return Chances(*(Bounded(side, self.error * np.abs(side)) for side in value))
 
 
 def _terminals(diagram: Diagram, samples: int) -> Floats:
@@ -51,7 +51,7 @@ def _terminals(diagram: Diagram, samples: int) -> Floats:
     return values
 
 
-def chances(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> list[Complementary]:
+def chances(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> list[Chances]:
     """Return, for each root, the probabilities that its function is true and false."""
     table = _Weights(weights)
     values = _terminals(diagram, table.samples)
@@ -63,9 +63,7 @@ def chances(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> list[Comple
     return [table.outcomes(values[root]) for root in diagram.roots]
 
 
-def slopes(
-    diagram: Diagram, weights: Sequence[tuple[Any, Any]]
-) -> tuple[Complementary, list[Number]]:
+def slopes(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> tuple[Chances, list[Number]]:
     """Return the chances of the root, and the derivative of the first by each level's weight."""
     table = _Weights(weights)
     head, tail = _forward_in_pairs(diagram, table)

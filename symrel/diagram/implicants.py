@@ -8,7 +8,7 @@ but not c with ¬x added.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from symrel.algebra.values import Number
+from symrel.arithmetic.values import Number
 from symrel.diagram import sweep
 from symrel.diagram.derived import bottom_up
 from symrel.diagram.diagram import FALSE, TRUE, Diagram

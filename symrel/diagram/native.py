@@ -16,11 +16,11 @@ import numpy as np
 from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
-from symrel.diagram.shelter import affordable_nodes, sheltered
+from symrel.diagram.native_thread import affordable_nodes, sheltered
 from symrel.errors import TooLarge
 from symrel.progress import Progress
+from symrel.size_limits import limits
 
 Node = Any
 """A function in a manager. It has ``&``, ``|``, ``^``, ``~``, ``ite`` and ``cofactors``."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
 from symrel.diagram.structure import Structure
+from symrel.size_limits import python_nodes
 
 
 def is_monotone(structure: Structure) -> bool:
@@ -43,7 +43,7 @@ def _all_imply(diagram: Diagram, pairs: Iterable[tuple[int, int]]) -> bool:
             if premise == TRUE or conclusion == FALSE:
                 return False
             seen.add(pair)
-            if len(seen) > limits._python_nodes:
+            if len(seen) > python_nodes():
                 raise too_many_nodes("the test for coherence")
             top = min(levels[premise], levels[conclusion])
             for children in (lows, highs):

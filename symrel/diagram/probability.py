@@ -3,31 +3,31 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from symrel.algebra.bounded import Bounded
-from symrel.algebra.series import net
-from symrel.algebra.values import Complementary, Number
+from symrel.arithmetic.bounded import Bounded
+from symrel.arithmetic.series import net
+from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import sweep
 from symrel.diagram.structure import Input, Structure
 
-Point = Mapping[str, Complementary]
+Point = Mapping[str, Chances]
 """For each component, q and p."""
 
 
-class Moved(dict[str, Complementary]):
+class Moved(dict[str, Chances]):
     """The point after a change. The named form marks what is computed there, as in Q'."""
 
 
 class Gradient(NamedTuple):
     """Q and h at a point, and ∂Q/∂q for each component."""
 
-    value: Complementary
+    value: Chances
     slopes: dict[str, Number]
 
 
 class Unreliability(Protocol):
     """A function Q that is linear in each component's q, where p is 1 - q."""
 
-    def value(self, point: Point) -> Complementary:
+    def value(self, point: Point) -> Chances:
         """Return Q and 1 - Q."""
 
     def gradient(self, point: Point) -> Gradient:
@@ -39,17 +39,17 @@ class Probability(NamedTuple):
 
     structure: Structure
 
-    def value(self, point: Point) -> Complementary:
+    def value(self, point: Point) -> Chances:
         """Return Q and h."""
         return self.values(point)[0]
 
-    def values(self, point: Point) -> list[Complementary]:
+    def values(self, point: Point) -> list[Chances]:
         """Return the chances of each root of the top."""
         return sweep.chances(self.structure.top.diagram, self.weights(point)[-1])
 
-    def weights(self, point: Point) -> list[list[Complementary]]:
+    def weights(self, point: Point) -> list[list[Chances]]:
         """Return, for each part, the chances of its inputs."""
-        outcomes: list[Complementary] = []
+        outcomes: list[Chances] = []
         weights = []
         for part in self.structure.parts:
             weights.append(looked_up(part.inputs, point, outcomes))
@@ -57,9 +57,9 @@ class Probability(NamedTuple):
                 outcomes += sweep.chances(part.diagram, weights[-1])
         return weights
 
-    def outcomes(self, point: Point) -> list[Complementary]:
+    def outcomes(self, point: Point) -> list[Chances]:
         """Return the chances of each part."""
-        outcomes: list[Complementary] = []
+        outcomes: list[Chances] = []
         for diagram, inputs in self.structure.parts:
             outcomes += sweep.chances(diagram, looked_up(inputs, point, outcomes))
         return outcomes
@@ -69,9 +69,9 @@ class Probability(NamedTuple):
         outcomes, local = self.local_slopes(point)
         return Gradient(outcomes[-1], dict.fromkeys(point, 0) | chained(self.structure, local))
 
-    def local_slopes(self, point: Point) -> tuple[list[Complementary], list[list[Number]]]:
+    def local_slopes(self, point: Point) -> tuple[list[Chances], list[list[Number]]]:
         """Return each part's chances, and its derivatives by its own inputs."""
-        outcomes: list[Complementary] = []
+        outcomes: list[Chances] = []
         local = []
         for diagram, inputs in self.structure.parts:
             outcome, slopes = sweep.slopes(diagram, looked_up(inputs, point, outcomes))
@@ -95,11 +95,11 @@ def chained(structure: Structure, factors: Sequence[Sequence[Number]]) -> dict[s
     return products
 
 
-def rise(before: Complementary, after: Complementary) -> Number:
+def rise(before: Chances, after: Chances) -> Number:
     """Return the change in Q, taken from Q or from h, whichever holds its digits better."""
-    if sweep.is_nearly_one(before.first):
-        return net(before.second, -after.second)
-    change = net(after.first, -before.first)
-    if isinstance(change, Bounded) and isinstance(other := before.second - after.second, Bounded):
+    if sweep.is_nearly_one(before.failed):
+        return net(before.working, -after.working)
+    change = net(after.failed, -before.failed)
+    if isinstance(change, Bounded) and isinstance(other := before.working - after.working, Bounded):
         return change.or_better(other)
     return change

@@ -7,16 +7,16 @@ from collections.abc import Container, Iterator, Mapping
 from functools import reduce
 from typing import NamedTuple
 
-from symrel.budgets import limits
 from symrel.diagram import truth_table
 from symrel.diagram.diagram import Diagram, too_many_nodes
 from symrel.diagram.native import Functions, Node, capacities
+from symrel.diagram.native_thread import sheltered
 from symrel.diagram.orders import candidate_orders
-from symrel.diagram.shelter import sheltered
 from symrel.diagram.truth_table import TruthTables
 from symrel.diagram.unfold import threshold
 from symrel.logic.formula import Formula, postorder
 from symrel.progress import Progress
+from symrel.size_limits import limits
 
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _HOPE = 8

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from symrel.algebra.series import Series, net
-from symrel.algebra.values import Complementary, Number
+from symrel.arithmetic.series import Series, net
+from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import sweep
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 from symrel.diagram.probability import Gradient, Point
@@ -92,16 +92,16 @@ class Sets:
                 slopes[literals[level]] = slopes.get(literals[level], 0) + slope
         return swept[self.top][1][self.families[self.top][0].root], slopes
 
-    def value(self, point: Point) -> Complementary:
+    def value(self, point: Point) -> Chances:
         """Return the sum of the sets' probabilities, and 1 minus it."""
         total = self.total(_weight_at(point))
-        return Complementary(total, net(1, -total))
+        return Chances(total, net(1, -total))
 
     def gradient(self, point: Point) -> Gradient:
         """Return the value, and its derivative by each q, where p is 1 - q."""
         total, by = self.derivatives(_weight_at(point))
         slopes = {name: net(by.get((name, True), 0), -by.get((name, False), 0)) for name in point}
-        return Gradient(Complementary(total, net(1, -total)), slopes)
+        return Gradient(Chances(total, net(1, -total)), slopes)
 
     def count(self, max_order: int | None = None) -> int:
         """Count the sets, or those of at most ``max_order`` literals."""

@@ -12,9 +12,9 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from symrel.algebra.bounded import Bounded
-from symrel.algebra.series import Series, net
-from symrel.algebra.values import Complementary, Number
+from symrel.arithmetic.bounded import Bounded
+from symrel.arithmetic.series import Series, net
+from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import float_sweep
 from symrel.diagram.diagram import Diagram
 
@@ -45,7 +45,7 @@ def backward(diagram: Diagram, weights: Weights, start: Number = 1) -> list[Numb
     return reach
 
 
-def chances(diagram: Diagram, weights: Weights) -> list[Complementary]:
+def chances(diagram: Diagram, weights: Weights) -> list[Chances]:
     """Return, for each root, the probabilities that its function is true and false."""
     kind = _kind_of(weights)
     if kind is Bounded:
@@ -57,11 +57,11 @@ def chances(diagram: Diagram, weights: Weights) -> list[Complementary]:
     values = forward(diagram, weights)
     if any(is_nearly_one(values[root]) for root in diagram.roots):
         rest = forward(diagram, weights, false=1, true=0)
-        return [Complementary(values[root], rest[root]) for root in diagram.roots]
+        return [Chances(values[root], rest[root]) for root in diagram.roots]
     return [_with_rest(values[root]) for root in diagram.roots]
 
 
-def slopes(diagram: Diagram, weights: Weights) -> tuple[Complementary, list[Number]]:
+def slopes(diagram: Diagram, weights: Weights) -> tuple[Chances, list[Number]]:
     """Return the chances of the root, and the derivative of the first by each level's weight."""
     kind = _kind_of(weights)
     if kind is Bounded:
@@ -78,7 +78,7 @@ def slopes(diagram: Diagram, weights: Weights) -> tuple[Complementary, list[Numb
         return _with_rest(chance), _whole_gaps(diagram, weights, values, reach)
     if is_nearly_one(chance):
         rest = forward(diagram, weights, false=1, true=0)
-        return Complementary(chance, rest[diagram.root]), [-g for g in _gaps(diagram, rest, reach)]
+        return Chances(chance, rest[diagram.root]), [-g for g in _gaps(diagram, rest, reach)]
     return _with_rest(chance), _gaps(diagram, values, reach)
 
 
@@ -113,8 +113,8 @@ def _whole_gaps(
     return sums
 
 
-def _with_rest(chance: Number) -> Complementary:
-    return Complementary(chance, 1 - chance)
+def _with_rest(chance: Number) -> Chances:
+    return Chances(chance, 1 - chance)
 
 
 def _kind_of(weights: Weights) -> type | None:

@@ -12,7 +12,7 @@ from itertools import islice
 
 import numpy as np
 
-from symrel.algebra.values import Floats
+from symrel.arithmetic.values import Floats
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.native import Functions, Node, with_growing_capacity
 from symrel.diagram.search import Task

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from symrel.budgets import limits
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
+from symrel.size_limits import python_nodes
 
 States = list[Any]
 Step = Callable[[States], tuple[States, States]]
@@ -24,7 +24,7 @@ def unfold(start: Any, steps: Sequence[Step]) -> Diagram:
         return Diagram.of([len(steps)] * 2, [FALSE, TRUE], [FALSE, TRUE], [int(start)])
     states = [start]
     layers = []
-    room = limits._python_nodes
+    room = python_nodes()
     for step in steps:
         lows, highs = step(states)
         # Each level numbers its states from 2, after the terminals.

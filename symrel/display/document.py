@@ -146,12 +146,12 @@ def _form_of(result: Any) -> Form:
         return result
     if result is None:
         raise ModelError("there is no LaTeX for None")
-    if hasattr(result, "_form"):
-        form: Form = result._form()
+    if hasattr(result, "_display_"):
+        form: Form = result._display_()
         return form
     if isinstance(result, Mapping):
         has_columns = result and all(isinstance(value, Table) for value in result.values())
-        return (Columns(result) if has_columns else Table(result))._form()
+        return (Columns(result) if has_columns else Table(result))._display_()
     if isinstance(result, tuple | list) and all(isinstance(x, frozenset) for x in result):
         return Listing(result)
     if isinstance(result, set | frozenset):

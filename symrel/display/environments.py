@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from symrel.errors import ModelError
+from symrel.latex_escapes import escape
 from symrel.names import shown
-from symrel.verbatim import escape
 
 ROWS_ON_A_PAGE = 30
 

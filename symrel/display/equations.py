@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symrel.algebra.where import Named
+from symrel.arithmetic.where import Named
 from symrel.display.lines import Breaker, filled
 from symrel.display.named import Written, nearest, parted
 from symrel.display.printers import Latex

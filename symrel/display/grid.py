@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symrel.algebra.where import Named
+from symrel.arithmetic.where import Named
 from symrel.display.equations import Layout
 from symrel.display.lines import stacked
 from symrel.display.named import nearest, parted
 from symrel.display.notation import symbol_of
 from symrel.display.ordering import is_long_expansion, multiplied_out_sums
 from symrel.display.printers import Latex, Text, Written
-from symrel.verbatim import escape
+from symrel.latex_escapes import escape
 
 Key = str | tuple[str, ...]
 
@@ -94,11 +94,11 @@ Form = Grid | Equation | Listing | Chain
 class Shown:
     """A result that shows its form in a terminal and in a notebook."""
 
-    def _form(self) -> Grid | Equation | Chain:
+    def _display_(self) -> Grid | Equation | Chain:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        form = self._form()
+        form = self._display_()
         if isinstance(form, Chain):
             return _chain_as_text(form)
         return as_text(form) if isinstance(form, Grid) else Text().value(form.value)
@@ -107,7 +107,7 @@ class Shown:
         printer.text(repr(self))
 
     def _repr_latex_(self) -> str:
-        return for_notebook(self._form())
+        return for_notebook(self._display_())
 
 
 def key_cell(key: Key, printer: Text | Latex) -> str:

@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.definitions import symbols_in
-from symrel.algebra.where import Named, holds_names, separated
+from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.where import Named, holds_names, separated
 
 Bare = Mapping[int, sympy.Expr]
 """Expressions without their definitions, by the ``id`` of the expression that has them."""

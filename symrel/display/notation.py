@@ -7,8 +7,8 @@ import sympy
 from sympy.printing.conventions import split_super_sub
 from sympy.printing.latex import greek_letters_set, translate
 
+from symrel.latex_escapes import escape, unescape
 from symrel.symbols import subscripted, take_apart
-from symrel.verbatim import escape, unescape
 
 _LOWER_GREEK = {*greek_letters_set, "varepsilon", "varphi", "vartheta", "varrho", "varsigma"}
 GREEK = frozenset(_LOWER_GREEK | {name.capitalize() for name in greek_letters_set})

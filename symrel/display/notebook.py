@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.where import Where
+from symrel.arithmetic.where import Where
 from symrel.display.grid import MOST_TERMS_ALONE, Equation, for_notebook
 from symrel.display.numerals import is_too_long
 from symrel.display.printers import Text

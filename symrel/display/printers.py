@@ -12,7 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from symrel.algebra.definitions import symbols_in
+from symrel.arithmetic.definitions import symbols_in
 from symrel.display import ordering
 from symrel.display.named import Written
 from symrel.display.notation import name_latex, symbol_latex, symbol_text
@@ -43,7 +43,7 @@ class Text(Style, StrPrinter):  # type: ignore[misc]
 
     def plain(self, value: Any) -> str:
         """Return a value that has no definitions."""
-        value = value._written() if hasattr(value, "_written") else value
+        value = value._written_() if hasattr(value, "_written_") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return value.text if value else "-"
@@ -112,7 +112,7 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
 
     def plain(self, value: Any) -> str:
         """Return a value that has no definitions. A string is a name."""
-        value = value._written() if hasattr(value, "_written") else value
+        value = value._written_() if hasattr(value, "_written_") else value
         self._sums_printed = 0
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from symrel.algebra.values import Result
+from symrel.arithmetic.values import Result
 
 
 class Range(tuple[Result, Result]):

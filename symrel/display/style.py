@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 import sympy
 
-from symrel.algebra.where import Named
+from symrel.arithmetic.where import Named
 from symrel.display import ordering
 from symrel.display.named import nearest, parted
 from symrel.display.ordering import (

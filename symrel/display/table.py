@@ -11,10 +11,9 @@ import numpy as np
 import sympy
 from numpy.typing import DTypeLike, NDArray
 
-from symrel.algebra import where
-from symrel.algebra.substitution import as_replacements
-from symrel.algebra.values import Result
-from symrel.display import plots
+from symrel.arithmetic import where
+from symrel.arithmetic.substitution import as_replacements
+from symrel.arithmetic.values import Result
 from symrel.display.grid import Grid, Heading, Key, Shown, as_mathematics, as_text
 from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex
@@ -24,7 +23,7 @@ from symrel.names import as_count, natural_order, shown, unknown
 from symrel.symbols import component_of
 
 if TYPE_CHECKING:
-    from symrel.display.plots import Axes
+    from matplotlib.axes import Axes
 
 Self = TypeVar("Self", bound="_Shown")
 
@@ -32,7 +31,7 @@ Self = TypeVar("Self", bound="_Shown")
 class _Shown(Shown):
     """What one column and several have in common."""
 
-    def _form(self) -> Grid:
+    def _display_(self) -> Grid:
         raise NotImplementedError
 
     def _mapped(self: Self, function: Callable[[Result], Result]) -> Self:
@@ -53,10 +52,6 @@ class _Shown(Shown):
 
     def _on_entries(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
         return self._mapped(lambda entry: _in_entry(entry, function))
-
-    def _sharing(self: Self) -> Self:
-        """Return the same results with one set of definitions, if they have several."""
-        return self._on_all_expressions(where.sharing)
 
     def subs(self: Self, *replacements: Any) -> Self:
         """Substitute in every entry: ``subs(old, new)``, or a mapping, or a list of pairs.
@@ -95,19 +90,21 @@ class _Shown(Shown):
         return self
 
     def _latex(self, _: object) -> str:
-        return as_mathematics(self._form(), Latex())
+        return as_mathematics(self._display_(), Latex())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         """Return the entries, with a row for each key. ``sympy.Matrix`` reads a table this way."""
-        rows = [[math.nan if x is None else x for x in row] for _, row in self._form().rows]
+        rows = [[math.nan if x is None else x for x in row] for _, row in self._display_().rows]
         return np.array(rows if isinstance(self, Columns) else [row[0] for row in rows], dtype)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw numbers as bars, those of pairs as a heat map, and arrays as curves."""
-        return plots.plot(self._form(), ax)
+        from symrel.plotting.tables import plot  # A convenience that reaches a higher floor.
+
+        return plot(self._display_(), ax)
 
     def __str__(self) -> str:
-        return as_text(self._form(), most_rows=None)
+        return as_text(self._display_(), most_rows=None)
 
 
 class Table(_Shown, Mapping[Any, Result]):
@@ -136,11 +133,27 @@ class Table(_Shown, Mapping[Any, Result]):
         index: str = "component",
     ) -> None:
         self._entries = {_as_key(key): value for key, value in entries.items()}
-        self._heading = Heading(title, symbol or symbol_of(title))
-        self._index = index
+        self.title, self._symbol, self.index = title, symbol, index
 
-    def _with(self, entries: Mapping[Key, Result]) -> Table:
-        return Table(entries, self._heading.title, symbol=self._heading.symbol, index=self._index)
+    @property
+    def symbol(self) -> str:
+        """How its measure is written, in LaTeX."""
+        return self._symbol or symbol_of(self.title)
+
+    def with_entries(self, entries: Mapping[Key, Result]) -> Table:
+        """Return a table of the same measure with other entries.
+
+        Parameters
+        ----------
+        entries
+            The new keys and values.
+
+        Returns
+        -------
+        Table
+            It has this one's title, symbol and index.
+        """
+        return Table(entries, self.title, symbol=self._symbol, index=self.index)
 
     def __getitem__(self, key: object) -> Result:
         try:
@@ -152,7 +165,7 @@ class Table(_Shown, Mapping[Any, Result]):
         if isinstance(wanted, str) and (wanted,) in self._entries:
             return self._entries[wanted,]
         if isinstance(wanted, str) and all(isinstance(name, str) for name in self._entries):
-            raise unknown(wanted, list(map(str, self._entries)), self._index)
+            raise unknown(wanted, list(map(str, self._entries)), self.index)
         raise UnknownName(f"the table has no entry for {shown(wanted)}")
 
     def __iter__(self) -> Iterator[Any]:
@@ -164,21 +177,25 @@ class Table(_Shown, Mapping[Any, Result]):
     def _ipython_key_completions_(self) -> list[Key]:
         return list(self._entries)
 
-    def _form(self) -> Grid:
-        return Grid(self._index, [self._heading], [(k, [v]) for k, v in self._entries.items()])
+    def _display_(self) -> Grid:
+        return Grid(
+            self.index,
+            [Heading(self.title, self.symbol)],
+            [(k, [v]) for k, v in self._entries.items()],
+        )
 
     def _mapped(self, function: Callable[[Result], Result]) -> Table:
-        return self._with({key: function(value) for key, value in self._entries.items()})
+        return self.with_entries({key: function(value) for key, value in self._entries.items()})
 
     def ranked(self) -> Table:
         """Return the table with its largest entry first, and nan last. Ties keep their order."""
-        return self._with(dict(sorted(self._entries.items(), key=lambda item: _rank(*item))))
+        return self.with_entries(dict(sorted(self._entries.items(), key=lambda item: _rank(*item))))
 
     def to_pandas(self) -> Any:
         """Return a ``pandas.Series``. Exact entries stay exact."""
-        series = _pandas().Series(list(self.values()), list(self), name=self._heading.title)
+        series = _pandas().Series(list(self.values()), list(self), name=self.title)
         has_levels = series.index.nlevels > 1
-        return series if has_levels else series.rename_axis(self._index)
+        return series if has_levels else series.rename_axis(self.index)
 
 
 class Columns(_Shown, Mapping[str, Table]):
@@ -194,7 +211,7 @@ class Columns(_Shown, Mapping[str, Table]):
 
     def __init__(self, tables: Mapping[str, Table], *, note: str = "") -> None:
         self._tables = dict(tables)
-        self._note = note
+        self.note = note
         keys = [frozenset(table) for table in self._tables.values()]
         if not keys or not all(own <= keys[0] for own in keys):
             raise ModelError("tables shown side by side must have the same keys")
@@ -210,7 +227,7 @@ class Columns(_Shown, Mapping[str, Table]):
     def __getitem__(self, title: str) -> Table:
         if title not in self._tables:
             error = unknown(str(title), self._tables, "column")
-            raise UnknownName(f"{error} ({self._note})") if self._note else error
+            raise UnknownName(f"{error} ({self.note})") if self.note else error
         return self._tables[title]
 
     def __iter__(self) -> Iterator[str]:
@@ -222,31 +239,37 @@ class Columns(_Shown, Mapping[str, Table]):
     def _ipython_key_completions_(self) -> list[str]:
         return list(self._tables)
 
-    def _form(self) -> Grid:
+    def _display_(self) -> Grid:
         tables = list(self._tables.values())
         headings = [
-            table._heading if table._heading.title == title else Heading(title, symbol_of(title))
+            Heading(title, table.symbol if table.title == title else symbol_of(title))
             for title, table in self._tables.items()
         ]
-        rows = [(key, [table._entries.get(key) for table in tables]) for key in tables[0]]
-        return Grid(tables[0]._index, headings, rows, self._note)
+        rows = [(key, [table.get(key) for table in tables]) for key in tables[0]]
+        return Grid(tables[0].index, headings, rows, self.note)
 
     def _mapped(self, function: Callable[[Result], Result]) -> Columns:
         tables = {title: table._mapped(function) for title, table in self._tables.items()}
-        return Columns(tables, note=self._note)
+        return Columns(tables, note=self.note)
 
     def ranked(self, by: str | None = None) -> Columns:
         """Order the rows by one column, the first by default, with its largest entry first."""
         first = next(iter(self))
         keys = dict.fromkeys([*self[first if by is None else by].ranked(), *self[first]])
         tables = {
-            title: t._with({key: t[key] for key in keys if key in t}) for title, t in self.items()
+            title: t.with_entries({key: t[key] for key in keys if key in t})
+            for title, t in self.items()
         }
-        return Columns(tables, note=self._note)
+        return Columns(tables, note=self.note)
 
     def to_pandas(self) -> Any:
         """Return a ``pandas.DataFrame``. Exact entries stay exact."""
         return _pandas().DataFrame({title: table.to_pandas() for title, table in self.items()})
+
+
+def with_shared_definitions(results: Self) -> Self:
+    """Return a table or columns with one set of definitions, if their entries have several."""
+    return results._on_all_expressions(where.sharing)
 
 
 def _in_entry(entry: Result, function: Callable[[sympy.Expr], Result]) -> Result:

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from symrel.arithmetic.between import Between
 from symrel.formats.component_data import read_data
 from symrel.formats.files import read
-from symrel.model.between import Between
+from symrel.laws.parametric import Weibull
 from symrel.model.blocks import parallel, series
-from symrel.model.laws.parametric import Weibull
 from symrel.model.networks import network
 from symrel.model.system import System
 from symrel.model.votes import as_amount

@@ -13,7 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from symrel.algebra.values import as_fraction, as_value
+from symrel.arithmetic.values import as_fraction, as_value
 from symrel.errors import ModelError, SymrelError
 from symrel.formats.source import check_size, decoded, read_bytes
 

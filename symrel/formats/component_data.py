@@ -11,15 +11,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from symrel.algebra.values import check_probability
+from symrel.arithmetic.between import Between, ends_of
+from symrel.arithmetic.values import check_probability
 from symrel.errors import ModelError
 from symrel.formats import headers
 from symrel.formats.cells import Numerals, Sheet, sheets
 from symrel.formats.headers import Column
 from symrel.formats.source import as_path
-from symrel.model.between import Between, ends_of
-from symrel.model.laws.parametric import Exponential, Weibull
-from symrel.model.laws.repairable import Repairable
+from symrel.laws.parametric import Exponential, Weibull
+from symrel.laws.repairable import Repairable
 from symrel.names import listing, unknown
 
 _AGREEMENT = Fraction(1, 1000)  # Two columns for one thing may be rounded.

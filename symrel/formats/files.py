@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from symrel.collector import without_collector
 from symrel.errors import ModelError
 from symrel.formats.galileo import read_galileo
 from symrel.formats.openpsa.reader import read_openpsa
 from symrel.formats.openpsa.writer import as_openpsa
 from symrel.formats.sets import read_sets
 from symrel.formats.source import as_path, read_text, write_text
+from symrel.garbage_collection import without_garbage_collection
 from symrel.model.system import System, as_system
 from symrel.names import Name, as_name, check_choice
 
@@ -18,7 +18,7 @@ INPUT_FORMATS = ("openpsa", "galileo", "cuts", "paths")
 _SUFFIXES = {".xml": "openpsa", ".opsa": "openpsa", ".dft": "galileo"}
 
 
-@without_collector()
+@without_garbage_collection()
 def read(
     *paths: str | os.PathLike[str],
     top: Name | None = None,

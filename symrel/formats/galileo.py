@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import Value, as_sympy, as_value, check_probability
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import ModelError
 from symrel.formats.source import error_at, parameter_symbol, read_text, warn
+from symrel.laws.base import Law
+from symrel.laws.parametric import Exponential, Gamma, Lognormal, Weibull
+from symrel.laws.repairable import Repairable
 from symrel.logic.formula import Formula, all_of, any_of, at_least, variable
 from symrel.logic.gates import GateCycle, link
-from symrel.model.core import Core
-from symrel.model.laws.base import Law
-from symrel.model.laws.parametric import Exponential, Gamma, Lognormal, Weibull
-from symrel.model.laws.repairable import Repairable
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.names import listing, unknown
 
@@ -68,7 +68,7 @@ def read_galileo(paths: Sequence[Path], top: str | None, exact: bool) -> System:
     name = _top(tops, defined, paths[0]) if top is None else top
     if name not in defined:
         raise unknown(name, defined, "gate")
-    system = System(Core(linked.get(name) or variable(name)), "failure")
+    system = System(FailureFunction(linked.get(name) or variable(name)), "failure")
     laws = {i: data[i] for i in system.components if isinstance(data[i], Law)}
     return system.given(lifetime=laws, q={i: data[i] for i in system.components if i not in laws})
 
@@ -179,7 +179,7 @@ class _Arithmetic:
     def __init__(self, text: str, parameters: dict[str, sympy.Symbol]) -> None:
         if len(text) > _LONGEST_EXPRESSION:
             raise ModelError(f"a value has at most {_LONGEST_EXPRESSION} characters")
-        self._text, self._parameters = text, parameters
+        self._text, self.parameters = text, parameters
         self._pieces = ["", *reversed(_PIECE.findall(text))]
 
     def value(self) -> sympy.Expr:
@@ -213,7 +213,7 @@ class _Arithmetic:
             self._expect(")")
             return inside
         if piece.isidentifier():
-            if piece not in self._parameters:
-                raise unknown(piece, self._parameters, "param")
-            return self._parameters[piece]
+            if piece not in self.parameters:
+                raise unknown(piece, self.parameters, "param")
+            return self.parameters[piece]
         return as_sympy(as_value(piece, "a value"))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import sympy
 
-from symrel.budgets import limits
 from symrel.errors import ModelError, TooLarge
+from symrel.latex_escapes import escape
 from symrel.names import shown
+from symrel.size_limits import limits
 from symrel.symbols import take_apart
-from symrel.verbatim import escape
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",

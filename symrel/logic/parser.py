@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from symrel.budgets import limits
 from symrel.errors import ModelError, TooLarge
 from symrel.logic.formula import Formula, Kind, at_least, negation, variable
+from symrel.size_limits import limits
 
 _TOKEN = re.compile(
     r"""\s*(?:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import overload
 
-from symrel.algebra.values import Number, Result
+from symrel.arithmetic.values import Number, Result
 from symrel.diagram import sweep
 from symrel.diagram.derived import critical_states
 from symrel.diagram.probability import Point, Probability, chained
 from symrel.display.table import Columns, Table
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System, as_system
@@ -46,26 +46,26 @@ def birnbaum(system: System | Multilinear | KOutOfN, kind: str = "signed") -> Re
     check_choice(kind, ("signed", *_DIRECTIONS), "kind")
     if isinstance(system, KOutOfN):
         return int(kind != "repair") * system._joint(1)
-    calculation = Calculation(as_model(system))
+    evaluator = Evaluator(as_model(system))
     if kind == "signed":
-        return Table(calculation.run(lambda Q, point, _: Q.gradient(point).slopes), "birnbaum")
+        return Table(evaluator.run(lambda Q, point, _: Q.gradient(point).slopes), "birnbaum")
     return Table(_criticalities(as_system(system), kind), f"{kind}_criticality")
 
 
 def _criticalities(system: System, kind: str) -> Mapping[str, Number]:
-    calculation, core, directions = Calculation(system), system._core, _DIRECTIONS[kind]
+    evaluator, core, directions = Evaluator(system), system.failure_function, _DIRECTIONS[kind]
     if core.is_monotone:
         has_any = int(True in directions)
-        return calculation.run(
+        return evaluator.run(
             lambda Q, point, _: {i: has_any * B for i, B in Q.gradient(point).slopes.items()}
         )
-    if system._is_rare:
+    if system.is_rare_event:
 
         def by_literal(point: Point) -> dict[str, Number]:
             slopes = core.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])[1]
             return {i: sum(slopes.get((i, truth), 0) for truth in directions) for i in point}
 
-        return calculation.run(lambda _, point, __: by_literal(point))
+        return evaluator.run(lambda _, point, __: by_literal(point))
     structure = core.structure
     diagrams = [critical_states(structure.top.diagram, direction) for direction in directions]
 
@@ -74,11 +74,11 @@ def _criticalities(system: System, kind: str) -> Mapping[str, Number]:
         probability = Probability(structure)
         at_top = probability.weights(point)[-1]
         levels = zip(*(sweep.chances(diagram, at_top) for diagram in diagrams), strict=True)
-        top = [sum(chance.first for chance in chances) for chances in levels]
+        top = [sum(chance.failed for chance in chances) for chances in levels]
         inside = probability.local_slopes(point)[1][:-1]
         return dict.fromkeys(point, 0) | chained(structure, [*inside, top])
 
-    return calculation.run(lambda _, point, __: by_state(point), nodes=sum(map(len, diagrams)))
+    return evaluator.run(lambda _, point, __: by_state(point), nodes=sum(map(len, diagrams)))
 
 
 def birnbaum_split(system: System) -> Columns:
@@ -101,7 +101,7 @@ def birnbaum_split(system: System) -> Columns:
     """
     return Columns.of_cells(
         ("functioning", "failure"),
-        Calculation(as_system(system)).run(
+        Evaluator(as_system(system)).run(
             lambda Q, point, _: {
                 (title, i): weight * B
                 for i, B in Q.gradient(point).slopes.items()

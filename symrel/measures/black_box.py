@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.evaluation import evaluate
-from symrel.algebra.values import as_value
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.evaluation import evaluate
+from symrel.arithmetic.values import as_value
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.names import by_name, listing, shown

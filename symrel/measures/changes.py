@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrel import symbols
-from symrel.algebra.evaluation import evaluate
-from symrel.algebra.series import Series, net
-from symrel.algebra.values import Complementary, Number, Value, as_value, first_outside, has_symbols
+from symrel.arithmetic.evaluation import evaluate
+from symrel.arithmetic.series import Series, net
+from symrel.arithmetic.values import Chances, Number, Value, as_value, first_outside, has_symbols
 from symrel.diagram.probability import Moved, Point
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.calculation import Calculation
 from symrel.model.data import per_component
+from symrel.model.evaluator import Evaluator
 
 Deltas = Mapping[str, Number]
 """The change in q of each component that changes."""
@@ -45,20 +45,20 @@ class Changes:
     ``extras`` go into a calculation, keyed by (name, stem), and ``in_q`` reads them there.
     """
 
-    def __init__(self, calculation: Calculation, dq: Any, dp: Any, apart: bool = False) -> None:
+    def __init__(self, evaluator: Evaluator, dq: Any, dp: Any, apart: bool = False) -> None:
         """With ``apart``, a component may have a change in p that is not minus its change in q."""
-        self._calculation = calculation
+        self._evaluator = evaluator
         self.extras: dict[tuple[str, str], Value] = {}
         self._proportional: set[tuple[str, str]] = set()
-        names = list(calculation.point)
+        names = list(evaluator.point)
         if dq is None and dp is None:
-            own = "q" if calculation.logic == "failure" else "p"
+            own = "q" if evaluator.logic == "failure" else "p"
             for name in names:
-                for stem in "qp" if apart and name not in calculation.plain else own:
+                for stem in "qp" if apart and name not in evaluator.plain else own:
                     self.extras[name, stem] = symbols.subscripted(f"d{stem}", name)
         for stem, argument in (("q", dq), ("p", dp)):
             for name, change in per_component(argument, names, f"d{stem}").items():
-                if stem == "p" and name in calculation.plain:
+                if stem == "p" and name in evaluator.plain:
                     raise ModelError(f"{name!r} is no component's p or q; give its change as dq=")
                 if (name, "q") in self.extras and not apart:
                     raise ModelError(f"{name!r} is given both dq= and dp=; one implies the other")
@@ -67,7 +67,7 @@ class Changes:
                     change = change.ratio
                 self.extras[name, stem] = as_value(change, f"d{stem} of {name!r}")
 
-    def in_literals(self, point: Point, extras: Mapping[Any, Number]) -> dict[str, Complementary]:
+    def in_literals(self, point: Point, extras: Mapping[Any, Number]) -> dict[str, Chances]:
         """Return the change in q and the change in p of each component that changes."""
         stated = {
             (name, stem): x * point[name][stem == "p"] if (name, stem) in self._proportional else x
@@ -78,26 +78,26 @@ class Changes:
             return stated[name, stem] if (name, stem) in stated else -stated[name, other]
 
         return {
-            name: Complementary(change(name, "q", "p"), change(name, "p", "q"))
+            name: Chances(change(name, "q", "p"), change(name, "p", "q"))
             for name in point
             if (name, "q") in stated or (name, "p") in stated
         }
 
     def in_q(self, point: Point, extras: Mapping[Any, Number]) -> Deltas:
         """Return the change in q of each component that changes."""
-        return {name: pair.first for name, pair in self.in_literals(point, extras).items()}
+        return {name: pair.failed for name, pair in self.in_literals(point, extras).items()}
 
     def checked(self) -> Changes:
         """Refuse changes that take a probability out of [0, 1]."""
-        calculation = self._calculation
-        if calculation.model._function is not None:
+        evaluator = self._evaluator
+        if evaluator.model._function is not None:
             return self
         extras = {
             key: x
             for key, x in self.extras.items()
-            if not any(map(has_symbols, (x, calculation.point[key[0]].first)))
+            if not any(map(has_symbols, (x, evaluator.point[key[0]].failed)))
         }
-        point = {name: calculation.point[name] for name, _ in extras}
+        point = {name: evaluator.point[name] for name, _ in extras}
 
         def after(numbers: dict[Any, Number]) -> dict[tuple[str, str], Number]:
             before = {name: numbers[name] for name in point}
@@ -108,7 +108,7 @@ class Changes:
                 for side, stem in enumerate("qp")
             }
 
-        results = evaluate(after, {**point, **extras}, exact=calculation.exact, nodes=len(point))
+        results = evaluate(after, {**point, **extras}, exact=evaluator.exact, nodes=len(point))
         for (name, stem), value in results.items():
             if (outlier := first_outside(value, 0)) is not None:
                 end = Text().value(outlier)
@@ -119,9 +119,9 @@ class Changes:
 def moved(point: Point, deltas: Deltas, but: Collection[str] = ()) -> Point:
     """Return the point after the changes, or after all but some."""
     after = {
-        name: Complementary(net(q, deltas[name]), net(p, -deltas[name]))
+        name: Chances(net(q, deltas[name]), net(p, -deltas[name]))
         if name in deltas and name not in but
-        else Complementary(q, p)
+        else Chances(q, p)
         for name, (q, p) in point.items()
     }
     return after if but else Moved(after)
@@ -130,8 +130,8 @@ def moved(point: Point, deltas: Deltas, but: Collection[str] = ()) -> Point:
 def moving(point: Point, deltas: Deltas, order: int, but: Collection[str] = ()) -> Point:
     """Return the point after s times the changes, as series in s up to a power."""
     return {
-        name: Complementary(Series([q, deltas[name]], order), Series([p, -deltas[name]], order))
+        name: Chances(Series([q, deltas[name]], order), Series([p, -deltas[name]], order))
         if name in deltas and name not in but
-        else Complementary(q, p)
+        else Chances(q, p)
         for name, (q, p) in point.items()
     }

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.series import net
-from symrel.algebra.values import Number
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.series import net
+from symrel.arithmetic.values import Number
 from symrel.diagram.probability import Point, Unreliability
-from symrel.display.table import Columns, Table
+from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import TooLarge
 from symrel.measures.fussell_vesely import fussell_vesely_if_quick
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.system import System, as_system
 
 
@@ -46,12 +46,12 @@ def _columns(system: System, *titles: str) -> Columns:
     def cells(Q: Unreliability, point: Point, _: object) -> dict[tuple[str, str], Number]:
         value, slopes = Q.gradient(point)
         return {
-            (title, name): _DEFINITIONS[title](_Component(q, p, slopes[name], value.first))
+            (title, name): _DEFINITIONS[title](_Component(q, p, slopes[name], value.failed))
             for name, (q, p) in point.items()
             for title in titles
         }
 
-    return Columns.of_cells(titles, Calculation(as_system(system)).run(cells))
+    return Columns.of_cells(titles, Evaluator(as_system(system)).run(cells))
 
 
 def _table(system: System, title: str) -> Table:
@@ -168,4 +168,4 @@ def importance(system: System) -> Columns:
         return Columns(
             dict(tables), note="Fussell-Vesely importance is left out: it is too costly."
         )
-    return Columns(dict(tables))._sharing()
+    return with_shared_definitions(Columns(dict(tables)))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 import sympy
 
-from symrel.algebra.values import Result
+from symrel.arithmetic.values import Result
 from symrel.display.table import Columns, Table
 from symrel.measures.taylor import Taylor
 
@@ -21,9 +21,9 @@ def _mapped(result: Result, function: Callable[[Result], Result]) -> Result:
     if isinstance(result, sympy.Expr):
         return function(result)
     if isinstance(result, Table):
-        return result._with({key: inner(value) for key, value in result.items()})
+        return result.with_entries({key: inner(value) for key, value in result.items()})
     if isinstance(result, Columns):
-        return Columns({title: inner(x) for title, x in result.items()}, note=result._note)
+        return Columns({title: inner(x) for title, x in result.items()}, note=result.note)
     if isinstance(result, Mapping):
         return {key: inner(value) for key, value in result.items()}
     if isinstance(result, tuple | sympy.Tuple):

@@ -9,8 +9,8 @@ from symrel.display.grid import Grid, Heading, Shown
 from symrel.errors import UnknownName
 from symrel.logic.formula import Formula, all_of, closure, negation, odd_of, variable, variables
 from symrel.logic.gates import forced
-from symrel.model.core import Core
 from symrel.model.events import Event, failure_formula
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System, as_system, require_monotone
 from symrel.model.types import as_group
 from symrel.names import Name, check_choice, shown
@@ -57,14 +57,18 @@ def critical_states(
     c = failure_formula(as_system(system), gate)
     if c.kind != "variable":
         require_coherent(system, c, definition)
-    formula = critical_formula(system._core.failure, c, state == "failed", definition)
-    return Event(system, as_formula(build(formula, like=system._core.structure_if_built)))
+    formula = critical_formula(system.failure_function.failure, c, state == "failed", definition)
+    return Event(
+        system, as_formula(build(formula, like=system.failure_function.structure_if_built))
+    )
 
 
 def require_coherent(system: System, gate: Formula, definition: str) -> None:
     """Refuse a system or a gate with a negated component."""
     require_monotone(system, f"the definition {definition!r}")
-    require_monotone(System(Core(gate), "failure"), f"the definition {definition!r}", "gate")
+    require_monotone(
+        System(FailureFunction(gate), "failure"), f"the definition {definition!r}", "gate"
+    )
 
 
 def critical_formula(s: Formula, c: Formula, is_failed: bool, definition: str) -> Formula:
@@ -99,7 +103,7 @@ def zones(system: System, component: Name) -> Mapping[tuple[str, str, bool], Eve
     A & B & ~C | A & ~B & C
     """
     (name,) = as_group([component], as_system(system).components)
-    s = system._core.failure
+    s = system.failure_function.failure
     choices = s, variable(name), odd_of(forced(s, [name], truth) for truth in (True, False))
     formulas = map(all_of, product(*((x, negation(x)) for x in choices)))
     keys = product(STATES, STATES, (True, False))
@@ -121,13 +125,13 @@ class _Zones(Shown, Mapping[tuple[str, str, bool], Event]):
     def __len__(self) -> int:
         return len(self._events)
 
-    def _form(self) -> Grid:
+    def _display_(self) -> Grid:
         titles = ("system", "component", "critical", "states")
         return Grid(
             "",
             [Heading(title, rf"\text{{{title}}}") for title in titles],
             [
-                ((), [s, c, "yes" if x else "no", event._written()])
+                ((), [s, c, "yes" if x else "no", event._written_()])
                 for (s, c, x), event in self.items()
             ],
         )

@@ -9,13 +9,13 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.evaluation import SHORT_FORMS, reshaped
-from symrel.algebra.functions import combine, sum_of
-from symrel.algebra.values import Value, as_exact, as_value, check_probability, has_symbols
+from symrel.arithmetic.between import ends_of
+from symrel.arithmetic.evaluation import SHORT_FORMS, reshaped
+from symrel.arithmetic.functions import combine, sum_of
+from symrel.arithmetic.values import Value, as_exact, as_value, check_probability, has_symbols
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.logic.parser import quoted
-from symrel.model.between import ends_of
 from symrel.model.data import Stated
 from symrel.model.multilinear import Multilinear
 from symrel.model.system import System, as_system
@@ -58,7 +58,7 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
     place = {name: n for n, name in enumerate(dict.fromkeys([*first, *names]))}
     variables: dict[str, tuple[str, Conditions]] = {}
     terms = []
-    for term in sympy.Add.make_args(system.symbolic().in_form("expanded")._form().value):
+    for term in sympy.Add.make_args(system.symbolic().in_form("expanded")._display_().value):
         coefficient, product = term.as_coeff_Mul()
         literals = filter(None, map(symbols.as_literal, sympy.Mul.make_args(product)))
         before: Conditions = ()
@@ -100,13 +100,13 @@ class ConditionalForm(Multilinear):
         """
         valued = self
         if joint is not None:
-            is_exact = self._data.exact if exact is None else exact
+            is_exact = self.given_data.exact if exact is None else exact
             states = self._states(joint, is_exact)
             chances = {k: _conditional(states, *x) for k, x in self._variables.items()}
             by_stem = {s: {k: x for k, (own, x) in chances.items() if own == s} for s in "pq"}
             valued = Multilinear.given(self, p=by_stem["p"], q=by_stem["q"])
         valued = Multilinear.given(valued, p=p, q=q, exact=exact)
-        for name, datum in valued._data.known.items():
+        for name, datum in valued.given_data.known.items():
             for end in ends_of(getattr(datum, "value", 0), name):
                 check_probability(end, f"the probability of {name!r}")
         return valued

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from symrel.algebra.domains import Pole, Ratio
-from symrel.algebra.series import Series, net, net_sum
-from symrel.algebra.values import Number
+from symrel.arithmetic.domains import Pole, Ratio
+from symrel.arithmetic.series import Series, net, net_sum
+from symrel.arithmetic.values import Number
 from symrel.diagram.probability import Point, Unreliability, rise
 from symrel.display.table import Columns, Table
 from symrel.measures.changes import Changes, moved, moving
 from symrel.measures.taylor import total_of
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.system import System
 from symrel.model.types import Group, as_groups
@@ -52,10 +52,10 @@ def differential(
     >>> sr.differential(sr.fails_when("A & B"), dq="0.01")["A"]
     q_B/(q_A + q_B)
     """
-    calculation = Calculation(as_model(system))
+    evaluator = Evaluator(as_model(system))
     order = as_count(order, "order")
     check_choice(over, ("truncated", "exact"), "over")
-    changes, members = Changes(calculation, dq, dp), _members(groups, system.components)
+    changes, members = Changes(evaluator, dq, dp), _members(groups, system.components)
     if order > 1 or over == "exact":  # Otherwise only the direction of the change counts.
         changes.checked()
 
@@ -73,18 +73,20 @@ def differential(
         elif members is None:
             B = Q.gradient(moving(point, deltas, order - 1)).slopes
             held = {i: deltas.get(i, 0) * total_of(B[i], first=0) for i in point}
-            whole = total_of(Q.value(moving(point, deltas, order)).first)
+            whole = total_of(Q.value(moving(point, deltas, order)).failed)
         else:
-            whole = total_of(Q.value(moving(point, deltas, order)).first)
+            whole = total_of(Q.value(moving(point, deltas, order)).failed)
             held = {
-                label: net(whole, -total_of(Q.value(moving(point, deltas, order, but=group)).first))
+                label: net(
+                    whole, -total_of(Q.value(moving(point, deltas, order, but=group)).failed)
+                )
                 for label, group in members.items()
             }
         if over == "exact":
             whole = rise(Q.value(point), Q.value(moved(point, deltas)))
         return {key: Ratio(terms, whole) for key, terms in held.items()}
 
-    results = calculation.run(shares, changes.extras, differentiates=order > 1)
+    results = evaluator.run(shares, changes.extras, differentiates=order > 1)
     title, symbol = ("differential", "D") if order == 1 else (f"D^{order}", f"D^{{{order}}}")
     return Table(results, title, symbol=symbol, index="component" if members is None else "group")
 
@@ -112,8 +114,8 @@ def total_order(
     B          2/3
     C          -1/9
     """
-    calculation = Calculation(as_model(system))
-    changes, members = Changes(calculation, dq, dp).checked(), _members(groups, system.components)
+    evaluator = Evaluator(as_model(system))
+    changes, members = Changes(evaluator, dq, dp).checked(), _members(groups, system.components)
 
     def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
         deltas = changes.in_q(point, extras)
@@ -128,7 +130,7 @@ def total_order(
         whole = rise(Q.value(point), after)
         return {key: Ratio(terms, whole) for key, terms in held.items()}
 
-    results = calculation.run(shares, changes.extras)
+    results = evaluator.run(shares, changes.extras)
     return Table(results, "total_order", index="component" if members is None else "group")
 
 
@@ -152,8 +154,8 @@ def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = No
     B          1/3
     C          2/3
     """
-    calculation = Calculation(as_model(system))
-    changes = Changes(calculation, dq, dp)
+    evaluator = Evaluator(as_model(system))
+    changes = Changes(evaluator, dq, dp)
 
     def limits(Q: Unreliability, point: Point, extras: Extras) -> dict[str, Number]:
         deltas = changes.in_q(point, extras)
@@ -166,7 +168,7 @@ def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = No
                 break
         return {i: _limit(terms, sums) for i, terms in held.items()}
 
-    return Table(calculation.run(limits, changes.extras, branches=True), "total_order_limit")
+    return Table(evaluator.run(limits, changes.extras, branches=True), "total_order_limit")
 
 
 def _doubling(most: int) -> Iterator[int]:
@@ -204,9 +206,9 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
     A          q_B*dq_A    dq_A*dq_B    q_B*dq_A + dq_A*dq_B
     B          q_A*dq_B    dq_A*dq_B    q_A*dq_B + dq_A*dq_B
     """
-    calculation = Calculation(as_model(system))
-    changes = Changes(calculation, dq, dp).checked()
-    toward_x = 1 if calculation.logic == "failure" else -1
+    evaluator = Evaluator(as_model(system))
+    changes = Changes(evaluator, dq, dp).checked()
+    toward_x = 1 if evaluator.logic == "failure" else -1
 
     def cells(Q: Unreliability, point: Point, extras: Extras) -> dict[tuple[str, str], Number]:
         deltas = changes.in_q(point, extras)
@@ -220,7 +222,7 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
         }
 
     titles = ("individual", "interaction", "total")
-    return Columns.of_cells(titles, calculation.run(cells, changes.extras))
+    return Columns.of_cells(titles, evaluator.run(cells, changes.extras))
 
 
 def _members(groups: Any, components: tuple[str, ...]) -> dict[Any, Group] | None:

@@ -1,7 +1,7 @@
 """Bounds on the unreliability of a system that is too large to solve."""
 
 from symrel.errors import ModelError
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.system import System, as_system
 from symrel.names import as_count
 
@@ -21,7 +21,7 @@ def truncated_bounds(system: System, nodes: int = 5_000) -> tuple[float, float]:
     >>> low <= 0.109 <= high < 0.109000001
     True
     """
-    found = Calculation(as_system(system)).enclosure(as_count(nodes, "nodes"))
+    found = Evaluator(as_system(system)).enclosure(as_count(nodes, "nodes"))
     if found is None:
         raise ModelError("truncated bounds need one number for each q, and no .rare_event()")
     return found

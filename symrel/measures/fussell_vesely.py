@@ -1,16 +1,16 @@
 """Fussell-Vesely importance, exactly: by the union of cut sets, not by their sum."""
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.values import Number
-from symrel.budgets import limits
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.values import Number
 from symrel.diagram import sweep
 from symrel.diagram.derived import unions_of_sets
 from symrel.diagram.diagram import FALSE, TRUE
 from symrel.diagram.probability import Point, Probability, Unreliability, chained
 from symrel.display.table import Table
 from symrel.errors import TooLarge
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.system import System, as_system
+from symrel.size_limits import limits
 
 _QUICK_NODES = 50_000
 _QUICK_SHARE = 16  # Of limits.nodes: a few seconds' work.
@@ -39,15 +39,15 @@ def fussell_vesely(system: System) -> Table:
 
 def fussell_vesely_if_quick(system: System) -> Table:
     """Do as ``fussell_vesely``, but give up early."""
-    if system._core.structure.size > _QUICK_NODES:
+    if system.failure_function.structure.size > _QUICK_NODES:
         raise TooLarge("the diagram is too large for a quick answer")
     return _within(system, limits.nodes // _QUICK_SHARE)
 
 
 def _within(system: System, most_nodes: int) -> Table:
-    if system._is_rare:
+    if system.is_rare_event:
         return _by_sum(system)
-    core = system._core.envelope
+    core = system.failure_function.envelope
     structure = core.structure
     unions = {}
     for number, (diagram, _) in enumerate(structure.parts):
@@ -60,21 +60,23 @@ def _within(system: System, most_nodes: int) -> Table:
         for number, weights in enumerate(Probability(structure).weights(point)):
             diagram = structure.parts[number].diagram
             if number in unions:
-                completions.append([x.first for x in sweep.chances(unions[number], weights)])
+                completions.append([x.failed for x in sweep.chances(unions[number], weights)])
             elif diagram.is_chain_to(FALSE):
                 completions.append(sweep.slopes(diagram, weights)[1])
             else:
                 completions.append([1] * diagram.levels)
-        completed, total = chained(structure, completions), Q.value(point).first
+        completed, total = chained(structure, completions), Q.value(point).failed
         return {i: Ratio(q * completed.get(i, 0), total) for i, (q, _) in point.items()}
 
     nodes = structure.size + sum(map(len, unions.values()))
-    return Table(Calculation(system).run(shares, nodes=nodes), "fussell_vesely")
+    return Table(Evaluator(system).run(shares, nodes=nodes), "fussell_vesely")
 
 
 def _by_sum(system: System) -> Table:
     def shares(_: object, point: Point, __: object) -> dict[str, Number]:
-        total, slopes = system._core.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])
+        total, slopes = system.failure_function.prime_sets.derivatives(
+            lambda x: point[x[0]][not x[1]]
+        )
         return {i: Ratio(q * slopes.get((i, True), 0), total) for i, (q, _) in point.items()}
 
-    return Table(Calculation(system).run(shares), "fussell_vesely")
+    return Table(Evaluator(system).run(shares), "fussell_vesely")

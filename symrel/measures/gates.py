@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.series import net, net_sum
-from symrel.algebra.values import Complementary, Number
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.series import net, net_sum
+from symrel.arithmetic.values import Chances, Number
 from symrel.diagram.probability import Point, Unreliability, rise
-from symrel.display.table import Columns, Table
+from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, negation, variables
 from symrel.logic.gates import forced
 from symrel.measures.critical import critical_formula, require_coherent
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.events import at_chances, failure_formula
 from symrel.model.system import System, as_system
 from symrel.model.types import as_group
@@ -57,7 +57,7 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     risk_achievement_worth  1450/109     1450/109  -        -
     risk_reduction_worth    5341/4000    oo        -        -
     """
-    if as_system(system)._is_rare:
+    if as_system(system).is_rare_event:
         raise ModelError("gate importance has no rare-event form; see group_importance()")
     if definition is not None:
         check_choice(definition, _DEFINITIONS, "definition")
@@ -71,14 +71,14 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     if not system.gates:
         raise ModelError("the system has no named gates; give a failure formula as the gate")
     rows = {name: _of_gate(system, name, [definition])[definition] for name in system.gates}
-    return Columns({
+    return with_shared_definitions(Columns({
         title: Table({name: row[title] for name, row in rows.items()}, title, index="gate")
         for title in rows[system.gates[0]]
-    })._sharing()  # fmt: skip
+    }))  # fmt: skip
 
 
 def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str, Table]:
-    s, c = system._core.failure, failure_formula(system, gate)
+    s, c = system.failure_function.failure, failure_formula(system, gate)
     events: dict[Any, Formula] = {"s": s, "c": c, "both": all_of([s, c])}
     for definition in definitions:
         if definition == "conditional":
@@ -90,7 +90,7 @@ def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str,
             if definition == "extreme":
                 events[is_failed] = forced(s, variables(c), is_failed)
 
-    def cells(chances: list[Complementary]) -> dict[tuple[str, str], Number]:
+    def cells(chances: list[Chances]) -> dict[tuple[str, str], Number]:
         P = dict(zip(events, chances, strict=True))
         return {
             (definition, title): value
@@ -109,10 +109,10 @@ def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str,
     }
 
 
-def _measures(P: dict[Any, Complementary], definition: str) -> dict[str, Number]:
-    Q, both, (gate_failed, gate_works) = P["s"].first, P["both"].first, P["c"]
+def _measures(P: dict[Any, Chances], definition: str) -> dict[str, Number]:
+    Q, both, (gate_failed, gate_works) = P["s"].failed, P["both"].failed, P["c"]
     if definition == "conditional":
-        alone = P["s only"].first
+        alone = P["s only"].failed
         covariance = net(both * gate_works, -alone * gate_failed)
         return {
             "birnbaum": Ratio(covariance, gate_failed * gate_works),
@@ -121,15 +121,15 @@ def _measures(P: dict[Any, Complementary], definition: str) -> dict[str, Number]
             "risk_achievement_worth": Ratio(both, gate_failed * Q),
             "risk_reduction_worth": Ratio(gate_works * Q, alone),
         }
-    failed, working = (P[definition, is_failed].first for is_failed in (True, False))
+    failed, working = (P[definition, is_failed].failed for is_failed in (True, False))
     measures = {
         "birnbaum": failed + working,
         "criticality": Ratio(failed, Q),
         "diagnostic": Ratio(both, Q),
     }
     if definition == "extreme":
-        measures["risk_achievement_worth"] = Ratio(P[True].first, Q)
-        measures["risk_reduction_worth"] = Ratio(Q, P[False].first)
+        measures["risk_achievement_worth"] = Ratio(P[True].failed, Q)
+        measures["risk_reduction_worth"] = Ratio(Q, P[False].failed)
     return measures
 
 
@@ -162,18 +162,18 @@ def group_importance(system: System, names: Any) -> Table:
     def cells(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
         now, B = Q.gradient(point)
         failed, working = (
-            Q.value({**point, **dict.fromkeys(members, Complementary(q, 1 - q))}) for q in (1, 0)
+            Q.value({**point, **dict.fromkeys(members, Chances(q, 1 - q))}) for q in (1, 0)
         )
-        qB = {i: point[i].first * B[i] for i in point}
+        qB = {i: point[i].failed * B[i] for i in point}
         return {
             "birnbaum": rise(working, failed),
-            "criticality": Ratio(rise(working, now), now.first),
-            "risk_achievement_worth": Ratio(failed.first, now.first),
-            "risk_reduction_worth": Ratio(now.first, working.first),
+            "criticality": Ratio(rise(working, now), now.failed),
+            "risk_achievement_worth": Ratio(failed.failed, now.failed),
+            "risk_reduction_worth": Ratio(now.failed, working.failed),
             **{
                 title: Ratio(net_sum(x[i] for i in members), net_sum(x.values()))
                 for title, x in (("differential", B), ("proportional_differential", qB))
             },
         }
 
-    return Table(Calculation(system).run(cells), index="measure")
+    return Table(Evaluator(system).run(cells), index="measure")

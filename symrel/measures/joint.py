@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from symrel.algebra.series import Expansion, Leading, net
-from symrel.algebra.values import Complementary, Number, Result
-from symrel.budgets import limits
+from symrel.arithmetic.series import Expansion, Leading, net
+from symrel.arithmetic.values import Chances, Number, Result
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
 from symrel.errors import ModelError, TooLarge
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
 from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System
 from symrel.model.types import Group
 from symrel.names import as_count, unknown
+from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
 
 _PAIRS_PER_TERM = 5  # Many pairs have no term.
@@ -52,26 +52,26 @@ def joint(system: System | Multilinear | KOutOfN, *group: Any) -> Result:
     names = [component_of(item) for item in group]
     if isinstance(system, KOutOfN):  # Its components are alike, so only their number counts.
         return int(len(set(names)) == len(names)) * system._joint(len(names))
-    calculation = Calculation(as_model(system))
+    evaluator = Evaluator(as_model(system))
     for name in names:
-        if name not in calculation.point:
-            raise unknown(name, calculation.point)
+        if name not in evaluator.point:
+            raise unknown(name, evaluator.point)
     if len(set(names)) < len(names):  # G is linear in each component.
-        return calculation.run(lambda *_: {"J": 0})["J"]
+        return evaluator.run(lambda *_: {"J": 0})["J"]
     if any(map(as_literal, group)):
-        return _by_literals(calculation, group)
+        return _by_literals(evaluator, group)
 
     def derivative(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
-        moving = dict.fromkeys(names, Complementary(Leading(1, 1), Leading(1, -1)))
-        value = Q.value({**point, **moving}).first
-        return {"J": sign(calculation.logic, len(names)) * _coefficient(value, len(names))}
+        moving = dict.fromkeys(names, Chances(Leading(1, 1), Leading(1, -1)))
+        value = Q.value({**point, **moving}).failed
+        return {"J": sign(evaluator.logic, len(names)) * _coefficient(value, len(names))}
 
-    return calculation.run(derivative, differentiates=True)["J"]
+    return evaluator.run(derivative, differentiates=True)["J"]
 
 
-def _by_literals(calculation: Calculation, group: Sequence[Any]) -> Result:
-    polynomial = apart(calculation)
-    toward_q = 1 if calculation.logic == "failure" else -1
+def _by_literals(evaluator: Evaluator, group: Sequence[Any]) -> Result:
+    polynomial = apart(evaluator)
+    toward_q = 1 if evaluator.logic == "failure" else -1
 
     def derivative(weights: dict[Any, Number], _: object) -> dict[str, Number]:
         for item in group:
@@ -82,7 +82,7 @@ def _by_literals(calculation: Calculation, group: Sequence[Any]) -> Result:
                 weights[component_of(item), False] = Leading(1, -toward_q)
         return {"J": _coefficient(polynomial(weights), len(group))}
 
-    return run_apart(calculation, derivative)["J"]
+    return run_apart(evaluator, derivative)["J"]
 
 
 def _coefficient(value: Number, degree: int) -> Number:
@@ -108,9 +108,9 @@ def interactions(system: System | Multilinear, order: int = 2) -> Table:
     A, C   1 - p_B
     B, C   -p_A
     """
-    calculation, order = Calculation(as_model(system)), as_count(order, "order")
-    factor = sign(calculation.logic, order)
-    results = calculation.run(
+    evaluator, order = Evaluator(as_model(system)), as_count(order, "order")
+    factor = sign(evaluator.logic, order)
+    results = evaluator.run(
         lambda Q, point, _: {g: factor * J for g, J in mixed_derivatives(Q, point, order).items()},
         differentiates=order > 2,
     )
@@ -127,12 +127,10 @@ def mixed_derivatives(Q: Unreliability, point: Point, order: int) -> dict[Group,
     if order == 2:
         return dict(_by_pairs(Q, point))
     marked = {
-        name: Complementary(
-            *(Expansion({0: x, 1 << n: slope}, order) for x, slope in ((q, 1), (p, -1)))
-        )
+        name: Chances(*(Expansion({0: x, 1 << n: slope}, order) for x, slope in ((q, 1), (p, -1))))
         for n, (name, (q, p)) in enumerate(point.items())
     }
-    terms = by_group(Q.value(marked).first, list(point))
+    terms = by_group(Q.value(marked).failed, list(point))
     return {group: term for group, term in terms.items() if len(group) == order}
 
 
@@ -145,9 +143,7 @@ def _by_pairs(Q: Unreliability, point: Point) -> Iterable[tuple[Group, Number]]:
             "use joint() for the pairs that matter"
         )
     for place, name in enumerate(names[:-1]):
-        failed, working = (
-            Q.gradient({**point, name: Complementary(q, 1 - q)}).slopes for q in (1, 0)
-        )
+        failed, working = (Q.gradient({**point, name: Chances(q, 1 - q)}).slopes for q in (1, 0))
         for other in names[place + 1 :]:
             yield (name, other), net(failed[other], -working[other])
 

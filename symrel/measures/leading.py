@@ -10,16 +10,16 @@ import mpmath
 import numpy as np
 import sympy
 
-from symrel.algebra.definitions import symbols_in
-from symrel.algebra.evaluation import reshaped
-from symrel.algebra.lowest.terms import lowest_terms
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import Result
-from symrel.algebra.where import Named, separated
+from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.evaluation import reshaped
+from symrel.arithmetic.lowest.terms import lowest_terms
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import Result
+from symrel.arithmetic.where import Named, separated
 from symrel.errors import ModelError
 from symrel.measures.containers import entries_of, with_entries
 from symrel.measures.small_quantities import SmallQuantities, holds_arrays
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import System
@@ -118,7 +118,7 @@ def leading_terms(
 def _unreliability(model: Model) -> Result:
     if isinstance(model, System):
         return model.unreliability(separate=False)
-    return Calculation(model).run(lambda Q, point, _: {"Q": Q.value(point).first})["Q"]
+    return Evaluator(model).run(lambda Q, point, _: {"Q": Q.value(point).failed})["Q"]
 
 
 def _free_symbols(entries: list[Result], definitions: Named) -> set[sympy.Symbol]:

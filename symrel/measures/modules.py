@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from symrel.algebra.evaluation import reshaped
-from symrel.algebra.functions import sum_of
-from symrel.algebra.values import Result
-from symrel.display.table import Columns, Table
+from symrel.arithmetic.evaluation import reshaped
+from symrel.arithmetic.functions import sum_of
+from symrel.arithmetic.values import Result
+from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import ModelError
 from symrel.logic.formula import variables
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.gates import group_importance
 from symrel.measures.lifetime.shares import barlow_proschan
-from symrel.model.core import Core
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System, as_system, require_monotone
 from symrel.model.types import Group, as_group
 from symrel.names import check_choice, listing
@@ -68,7 +68,7 @@ def chain_rule(system: System, members: Any) -> Columns:
         "birnbaum": birnbaum(system),
     }
     tables = {title: Table({i: x[i] for i in names}, title) for title, x in columns.items()}
-    return Columns(tables)._sharing()
+    return with_shared_definitions(Columns(tables))
 
 
 def _birnbaum(system: System, names: Group) -> Result:
@@ -79,7 +79,7 @@ def _module(system: System, members: Any) -> tuple[Group, System]:
     """Check that a group is a module, and return it as a system of its own."""
     require_monotone(as_system(system), "module importance")
     if isinstance(members, str) and members in system.gates:
-        members = variables(system.event(members)._core.failure)
+        members = variables(system.event(members).failure_function.failure)
     names, s = as_group(members, system.components), system.failure
     if_failed, if_working = s.conditioned(failed=names), s.conditioned(working=names)
     # Where the group is critical, the system is whatever the module is.
@@ -88,5 +88,7 @@ def _module(system: System, members: Any) -> tuple[Group, System]:
         failed = [name for name in others if rest.get(name)]
         module = s.conditioned(failed, [name for name in others if not rest.get(name)])
         if s == (module & if_failed) | if_working:
-            return names, replace(system, _core=Core(module._core.failure, names))
+            return names, replace(
+                system, failure_function=FailureFunction(module.failure_function.failure, names)
+            )
     raise ModelError(f"{listing(names)} is no module; see .modules(), or use group_importance()")

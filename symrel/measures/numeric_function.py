@@ -11,8 +11,8 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from symrel.algebra.compiled import Compiled
-from symrel.algebra.values import Result, Value, as_fraction, as_sympy, as_value, common_shape
+from symrel.arithmetic.arrays.compiled import Compiled
+from symrel.arithmetic.values import Result, Value, as_fraction, as_sympy, as_value, common_shape
 from symrel.errors import ModelError
 from symrel.measures.containers import entries_of, with_entries
 from symrel.names import listing, shown

@@ -7,10 +7,9 @@ from itertools import combinations
 
 import sympy
 
-from symrel.algebra.domains import Rationals
-from symrel.algebra.packing import Packing
-from symrel.algebra.values import Complementary, as_sympy
-from symrel.budgets import limits
+from symrel.arithmetic.domains import Rationals
+from symrel.arithmetic.packing import Packing
+from symrel.arithmetic.values import Chances, as_sympy
 from symrel.diagram.probability import Probability
 from symrel.diagram.structure import Structure
 from symrel.display.table import Table
@@ -19,6 +18,7 @@ from symrel.measures.joint import mixed_derivatives, sign
 from symrel.model.system import System, as_system
 from symrel.model.types import Group
 from symrel.names import as_count
+from symrel.size_limits import limits
 
 _BITS_PER_NODE = 256  # What a node of a diagram takes, to hold these sweeps to the same memory.
 
@@ -78,7 +78,7 @@ def banzhaf(system: System, normalized: bool = False) -> Table:
     >>> sr.banzhaf(sr.weighted_vote(3, {"A": 2, "B": 1, "C": 1}), normalized=True)["A"]
     3/5
     """
-    half = Complementary(Fraction(1, 2), Fraction(1, 2))
+    half = Chances(Fraction(1, 2), Fraction(1, 2))
     point = dict.fromkeys(as_system(system).components, half)
     B = Probability(exact_structure(system)).gradient(point).slopes
     total = sum(B.values()) if normalized else 1
@@ -117,11 +117,11 @@ def _by_size(powers: Iterable[int], count: int) -> tuple[sympy.Integer, ...]:
 
 def exact_structure(system: System) -> Structure:
     """Return the diagrams of a system, for a measure that has no rare-event form."""
-    if system._is_rare:
+    if system.is_rare_event:
         raise ModelError(
             "this measure has no rare-event form; use the system without .rare_event()"
         )
-    return system._core.structure
+    return system.failure_function.structure
 
 
 def _on_diagonal(system: System, order: int) -> dict[Group, list[int]]:
@@ -134,6 +134,6 @@ def _on_diagonal(system: System, order: int) -> dict[Group, list[int]]:
             f"{limits.nodes:,} allows; banzhaf() needs far less"
         )
     p = packing.variable
-    point = dict.fromkeys(system.components, Complementary(1 - p, p))
+    point = dict.fromkeys(system.components, Chances(1 - p, p))
     derivatives = mixed_derivatives(Probability(structure), point, order)
     return {g: packing.unpack(sign("success", order) * J) for g, J in derivatives.items()}

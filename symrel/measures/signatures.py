@@ -9,14 +9,14 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.series import net_sum
-from symrel.algebra.values import as_sympy
+from symrel.arithmetic.series import net_sum
+from symrel.arithmetic.values import as_sympy
 from symrel.diagram.counting import working_states
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.measures.power import exact_structure
-from symrel.model.calculation import Calculation
 from symrel.model.data import same_datum
+from symrel.model.evaluator import Evaluator
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import System, as_system, require_monotone
 from symrel.model.types import Group, as_types
@@ -75,13 +75,13 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
         working: Fraction(count, math.prod(map(math.comb, sizes.values(), working)))
         for working, count in np.ndenumerate(counts)
     }
-    known = system._data.known
+    known = system.given_data.known
     shared = {
         label: known[first]
         for label, (first, *rest) in members.items()
         if first in known and all(same_datum(known[first], known.get(name)) for name in rest)
     }
-    data = replace(system._data, known=shared)
+    data = replace(system.given_data, known=shared)
     return SurvivalSignature(table, sizes)._with(data).in_form(system.form)
 
 
@@ -104,7 +104,7 @@ def type_importance(system: System | SurvivalSignature, types: Any = None) -> Ta
     y     2*p_x - 2*p_x*p_y
     """
     members = members_by_type(system, types)
-    if isinstance(system, System) and not system._data.known:
+    if isinstance(system, System) and not system.given_data.known:
         stem = "p" if system.logic == "success" else "q"
         shared: Any = {stem: {x: symbols.subscripted(stem, k) for k, x in members.items()}}
         system = system.given(**shared)
@@ -113,7 +113,7 @@ def type_importance(system: System | SurvivalSignature, types: Any = None) -> Ta
         B = Q.gradient(point).slopes
         return {label: net_sum(B[i] for i in names) for label, names in members.items()}
 
-    return Table(Calculation(system).run(sums), "type_importance", index="type")
+    return Table(Evaluator(system).run(sums), "type_importance", index="type")
 
 
 def members_by_type(system: System | SurvivalSignature, types: Any) -> dict[str, Group]:

@@ -10,13 +10,13 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.substitution import digits_of
-from symrel.algebra.values import Value, as_exact, as_sympy, has_symbols
+from symrel.arithmetic.between import needs_bounds
+from symrel.arithmetic.substitution import digits_of
+from symrel.arithmetic.values import Value, as_exact, as_sympy, has_symbols
 from symrel.errors import ModelError
-from symrel.model.between import needs_bounds
+from symrel.laws.base import Law
+from symrel.laws.parametric import Lognormal
 from symrel.model.data import Stated, has_interval, time_symbol
-from symrel.model.laws.base import Law
-from symrel.model.laws.parametric import Lognormal
 from symrel.model.multilinear import Multilinear
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import System
@@ -51,7 +51,7 @@ class SmallQuantities:
     """
 
     def __init__(self, model: System | Multilinear | SurvivalSignature, in_time: bool) -> None:
-        data = self._data = model._data
+        data = self.given_data = model.given_data
         self.in_time = in_time and data.depends_on_time and has_symbols(data.time)
         stated = {name: x for name, x in data.known.items() if isinstance(x, Stated)}
         laws = {name: x for name, x in data.known.items() if isinstance(x, Law)}
@@ -86,11 +86,11 @@ class SmallQuantities:
         stated: dict[str, Stated],
         laws: dict[str, Law],
     ) -> None:
-        data = model._data
+        data = model.given_data
         for name in filter(lambda name: has_interval(data.known[name]), data.known):
             raise needs_bounds(name)
         values = [data.time, *(x.value for x in stated.values())]
-        values += (x for law in laws.values() for x in law._parameters.values())
+        values += (x for law in laws.values() for x in law.parameters.values())
         values += (x for group in data.common_causes for x in group.factors)
         values += () if model._function is None else model._function.constants.values()
         if any(isinstance(value, np.ndarray) for value in values):
@@ -98,7 +98,7 @@ class SmallQuantities:
         self.digits = None if data.exact else digits_of(map(as_sympy, values))
         self.has_mpf = any(isinstance(value, mpmath.mpf) for value in values)
         # SymPy would never finish an exact power such as 3835^1.2345678.
-        shapes = (as_sympy(as_exact(law._parameters.get("shape", 1))) for law in laws.values())
+        shapes = (as_sympy(as_exact(law.parameters.get("shape", 1))) for law in laws.values())
         self._hides_numbers = self.digits is not None and any(
             shape.is_Rational and shape.q > _LONGEST_DENOMINATOR for shape in shapes
         )
@@ -126,13 +126,13 @@ class SmallQuantities:
 
     def _marked_law(self, law: Law) -> Law:
         marked = copy.copy(law)
-        marked._parameters = dict(law._parameters)
+        marked.parameters = dict(law.parameters)
         for key, value in _rates(law).items():
             new = as_sympy(as_exact(value))
             if self._hides_numbers and new.is_positive and new.is_number:
-                marked._parameters[key] = new = self._hidden(value)
+                marked.parameters[key] = new = self._hidden(value)
             if not self.in_time and self._needs_mark(value):
-                marked._parameters[key] = new * _MARK ** _RATE_POWERS[key]
+                marked.parameters[key] = new * _MARK ** _RATE_POWERS[key]
         return marked
 
     def _hidden(self, number: Value) -> sympy.Symbol:
@@ -144,7 +144,7 @@ class SmallQuantities:
 
     def times(self, free: Set[sympy.Symbol]) -> set[sympy.Symbol]:
         """Return the symbols that stand for the time, among those of a result."""
-        own = as_sympy(self._data.time).free_symbols
+        own = as_sympy(self.given_data.time).free_symbols
         return {symbol for symbol in free if symbol in own or symbol.name == "t"}
 
     def among(
@@ -171,5 +171,5 @@ def _is_symbol(value: Value) -> bool:
 
 def _rates(law: Law) -> dict[str, Value]:
     # A lognormal's q has no expansion in powers of its mean.
-    parameters = {} if isinstance(law, Lognormal) else law._parameters
+    parameters = {} if isinstance(law, Lognormal) else law.parameters
     return {key: value for key, value in parameters.items() if key in _RATE_POWERS}

@@ -13,11 +13,11 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from symrel.algebra.evaluation import reshaped
-from symrel.algebra.functions import quotient
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import (
-    Complementary,
+from symrel.arithmetic.evaluation import reshaped
+from symrel.arithmetic.functions import quotient
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import (
+    Chances,
     Value,
     as_exact,
     as_sympy,
@@ -65,8 +65,8 @@ class Equilibrium(Shown):
     strategy: Table
     stops: tuple[tuple[Any, ...], ...]
 
-    def _form(self) -> Grid:
-        return Columns({"keeper_value": self.values, "voting_game": self.importance})._form()
+    def _display_(self) -> Grid:
+        return Columns({"keeper_value": self.values, "voting_game": self.importance})._display_()
 
 
 def stopping_game(
@@ -189,7 +189,7 @@ class _Game:
         return {i: self._vector(rows[i], f"the {what} of {i!r}") for i in self.system.components}
 
     def result(self, value: sympy.Expr) -> Any:
-        if not (self.has_floats and not self.system._data.exact):
+        if not (self.has_floats and not self.system.given_data.exact):
             return value
         if not value.is_number:
             return rounded(value, mpmath.mp.dps if self.has_mpf else 15)
@@ -220,8 +220,8 @@ class _Game:
         for state in range(self.size):
             if all(_is_decided(x[state]) for x in votes.values()):
                 works = {i: int(bool(x[state])) for i, x in votes.items()}
-                point = {i: Complementary(1 - x, x) for i, x in works.items()}
-                stops.append(Probability(exact_structure(self.system)).value(point).second == 1)
+                point = {i: Chances(1 - x, x) for i, x in works.items()}
+                stops.append(Probability(exact_structure(self.system)).value(point).working == 1)
             else:
                 paths = self.system.minimal_paths()
                 stops.append(sympy.Or(*(sympy.And(*(votes[i][state] for i in x)) for x in paths)))

@@ -13,17 +13,17 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrel.algebra.evaluation import SHORT_FORMS
-from symrel.algebra.series import Expansion, Leading, Series, net_sum
-from symrel.algebra.values import Complementary, Number, Result, Value, as_exact, as_value
-from symrel.algebra.where import Where, combined
+from symrel.arithmetic.evaluation import SHORT_FORMS
+from symrel.arithmetic.series import Expansion, Leading, Series, net_sum
+from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, as_value
+from symrel.arithmetic.where import Where, combined
 from symrel.diagram.probability import rise
 from symrel.display.grid import Equation, Grid, as_text, for_notebook
-from symrel.display.table import Table
+from symrel.display.table import Table, with_shared_definitions
 from symrel.errors import TooLarge
 from symrel.measures.changes import Changes, moved
 from symrel.measures.joint import by_group, in_order
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
 from symrel.model.system import System
@@ -72,23 +72,21 @@ def taylor(
     >>> expansion.order
     2
     """
-    calculation = Calculation(as_model(system))
+    evaluator = Evaluator(as_model(system))
     is_apart = bool(separate) and (isinstance(system, Multilinear) or not system.is_monotone)
-    changes = Changes(calculation, dq, dp, is_apart).checked()
-    return Taylor(
-        calculation, changes, None if order is None else as_count(order, "order"), is_apart
-    )
+    changes = Changes(evaluator, dq, dp, is_apart).checked()
+    return Taylor(evaluator, changes, None if order is None else as_count(order, "order"), is_apart)
 
 
 class Taylor:
     """The result of ``taylor``. Each part is computed when it is first asked for."""
 
     def __init__(
-        self, calculation: Calculation, changes: Changes, order: int | None, is_apart: bool
+        self, evaluator: Evaluator, changes: Changes, order: int | None, is_apart: bool
     ) -> None:
-        self._calculation = calculation
+        self._evaluator = evaluator
         self._changes = changes
-        self._names = list(calculation.point)
+        self._names = list(evaluator.point)
         changing = len({name for name, _ in changes.extras})
         self._is_whole = order is None or order >= changing
         self._most = changing if order is None else min(order, changing)
@@ -115,8 +113,8 @@ class Taylor:
             return _added(list(self.terms.values()))
         if not self._is_whole or self._is_apart:
             return self._run(self._scaled, lambda G: {"sum": total_of(G)})["sum"]
-        changes, toward_G = self._changes, 1 if self._calculation.logic == "failure" else -1
-        return self._calculation.run(
+        changes, toward_G = self._changes, 1 if self._evaluator.logic == "failure" else -1
+        return self._evaluator.run(
             lambda Q, point, extras: {
                 "sum": toward_G
                 * rise(Q.value(point), Q.value(moved(point, changes.in_q(point, extras))))
@@ -137,7 +135,9 @@ class Taylor:
                     dict.fromkeys(orders, 0) | dict(list(enumerate(Series.coefficients_of(G)))[1:])
                 ),
             )
-        return Table(sums, "sum of terms", symbol=self._symbol, index="order")._sharing()
+        return with_shared_definitions(
+            Table(sums, "sum of terms", symbol=self._symbol, index="order")
+        )
 
     @property
     def _is_grouped(self) -> bool:
@@ -147,11 +147,11 @@ class Taylor:
         count = len({name for name, _ in self._changes.extras})
         sums = accumulate(math.comb(count, order) for order in range(1, self._most + 1))
         return (
-            self._calculation.form in SHORT_FORMS
+            self._evaluator.form in SHORT_FORMS
             and are_symbols
             and len(set(changes)) == len(changes)
             and all(terms <= _MOST_TERMS_TO_GROUP for terms in sums)
-            and not any(isinstance(q, np.ndarray) for q, _ in self._calculation.point.values())
+            and not any(isinstance(q, np.ndarray) for q, _ in self._evaluator.point.values())
         )
 
     @cached_property
@@ -172,10 +172,10 @@ class Taylor:
     def _run(
         self, marker: Marker, read: Callable[[Number], Mapping[Any, Number]]
     ) -> dict[Any, Result]:
-        calculation, extras = self._calculation, self._changes.extras
+        evaluator, extras = self._evaluator, self._changes.extras
         if self._is_apart:
-            return run_apart(calculation, lambda x, dx: read(self._G(marker, x, dx)), extras)
-        return calculation.run_on_numbers(
+            return run_apart(evaluator, lambda x, dx: read(self._G(marker, x, dx)), extras)
+        return evaluator.run_on_numbers(
             lambda x, dx: read(self._G(marker, x, dx)), extras, differentiates=True
         )
 
@@ -185,41 +185,41 @@ class Taylor:
         place = {name: n for n, name in enumerate(self._names)}
         for name, (dq, dp) in self._changes.in_literals(point, extras).items():
             q, p = point[name]
-            point[name] = Complementary(marker(place[name], q, dq), marker(place[name], p, dp))
+            point[name] = Chances(marker(place[name], q, dq), marker(place[name], p, dp))
         if not self._is_apart:
-            side = self._calculation.logic == "success"
-            return self._calculation.function(numbers).value(point)[side]
+            side = self._evaluator.logic == "success"
+            return self._evaluator.function(numbers).value(point)[side]
         literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
-        return apart(self._calculation)(numbers | literals)
+        return apart(self._evaluator)(numbers | literals)
 
     def _at_random(self, marker: Marker) -> Number:
         """Evaluate G exactly, with random numbers for whatever is no single number."""
-        calculation, stand_in = self._calculation, _StandIn()
+        evaluator, stand_in = self._evaluator, _StandIn()
         numbers: dict[Any, Number] = {
-            key: stand_in(value) for key, value in calculation.constants.items()
+            key: stand_in(value) for key, value in evaluator.constants.items()
         }
-        for name, (q, p) in calculation.point.items():
-            is_free = self._is_apart and name not in calculation.model._data.known
+        for name, (q, p) in evaluator.point.items():
+            is_free = self._is_apart and name not in evaluator.model.given_data.known
             q = 1 - stand_in(p) if isinstance(q, float) and q > p else stand_in(q)
-            numbers[name] = Complementary(q, stand_in(sympy.Dummy()) if is_free else 1 - q)
+            numbers[name] = Chances(q, stand_in(sympy.Dummy()) if is_free else 1 - q)
         extras = {key: stand_in(value) for key, value in self._changes.extras.items()}
         return self._G(marker, numbers, extras)
 
     @property
     def _symbol(self) -> str:
-        model = self._calculation.model
+        model = self._evaluator.model
         G = "G" if model._function else "Q" if model.logic == "failure" else "h"
         return rf"\Delta {G}"
 
-    def _form(self) -> Grid | Equation:
+    def _display_(self) -> Grid | Equation:
         is_symbolic = isinstance(self.total, sympy.Expr) and not self.total.is_number
-        return Equation(self._symbol, self.total) if is_symbolic else self.terms._form()
+        return Equation(self._symbol, self.total) if is_symbolic else self.terms._display_()
 
     def _summary(self) -> Grid:
         """Show the terms where they are few, and otherwise their sums by order."""
         return (
             self.terms if self._most <= 8 and len(self._names) <= 16 else self.by_order()
-        )._form()
+        )._display_()
 
     def __repr__(self) -> str:
         try:

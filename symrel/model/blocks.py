@@ -6,8 +6,8 @@ from typing import Any, overload
 from symrel.diagram.unfold import consecutive_run
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, any_of, at_least, variable
-from symrel.model.core import Core
 from symrel.model.data import Data
+from symrel.model.failure_function import FailureFunction
 from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System
 from symrel.names import Name, as_count, as_items, as_name
@@ -102,12 +102,14 @@ def _block(
     if any(isinstance(part, list | tuple | range | set) for part in parts):
         raise ModelError(f"a part of {builder} is a name or a system; unpack a list with *")
     systems = [part for part in parts if isinstance(part, System)]
-    if any(system._is_rare for system in systems):
+    if any(system.is_rare_event for system in systems):
         raise ModelError("apply .rare_event() to the whole system, not to a part")
-    inputs = [x._core.failure if isinstance(x, System) else variable(as_name(x)) for x in parts]
-    unmentioned = (name for system in systems for name in system._core.unmentioned)
-    core = Core(failure(inputs), unmentioned)
-    data = Data.merged(system._data for system in systems)
+    inputs = [
+        x.failure_function.failure if isinstance(x, System) else variable(as_name(x)) for x in parts
+    ]
+    unmentioned = (name for system in systems for name in system.failure_function.unmentioned)
+    core = FailureFunction(failure(inputs), unmentioned)
+    data = Data.merged(system.given_data for system in systems)
     if any(name in core.components for group in data.common_causes for name in group.members):
         raise ModelError(
             "apply .with_common_cause() to the whole system if parts share its members"

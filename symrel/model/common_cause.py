@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from symrel.algebra.functions import Functions, apply
-from symrel.algebra.values import Number, Value, as_value, check_probability, has_symbols
-from symrel.budgets import limits
+from symrel.arithmetic.functions import Functions, apply
+from symrel.arithmetic.values import Number, Value, as_value, check_probability, has_symbols
 from symrel.errors import ModelError, TooLarge
 from symrel.logic.formula import Formula, any_of, variable
 from symrel.names import as_items
+from symrel.size_limits import limits
 
 _SLACK = 1e-4  # Published factors are rounded.
 

@@ -10,10 +10,11 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.functions import apply
-from symrel.algebra.substitution import at_value
-from symrel.algebra.values import (
-    Complementary,
+from symrel.arithmetic.between import Between, ends_of, needs_bounds
+from symrel.arithmetic.functions import apply
+from symrel.arithmetic.substitution import at_value
+from symrel.arithmetic.values import (
+    Chances,
     Value,
     as_exact,
     as_value,
@@ -23,10 +24,9 @@ from symrel.algebra.values import (
 )
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.between import Between, ends_of, needs_bounds
+from symrel.laws.base import Law
+from symrel.laws.survival import is_random_variable, law_of
 from symrel.model.common_cause import CommonCause
-from symrel.model.laws.base import Law
-from symrel.model.laws.survival import is_random_variable, law_of
 from symrel.names import natural_order, shown, unknown
 
 
@@ -130,9 +130,9 @@ class Data:
             t, exact = t if part.t is None else part.t, exact or part.exact
         return cls(known, t, exact)
 
-    def point(self, components: Iterable[str], logic: str) -> dict[str, Complementary]:
+    def point(self, components: Iterable[str], logic: str) -> dict[str, Chances]:
         """Return each component's q and p. One with no data gets the symbol of the logic."""
-        shared: dict[Any, Complementary] = {}
+        shared: dict[Any, Chances] = {}
         point = {}
         for name in components:
             if isinstance(datum := self.known.get(name), CommonCause):
@@ -142,21 +142,21 @@ class Data:
                     shared[id(datum)] = self._chances(name, datum)
                 point[name] = shared[id(datum)]
             elif logic == "failure":
-                point[name] = Complementary(symbols.q(name), 1 - symbols.q(name))
+                point[name] = Chances(symbols.q(name), 1 - symbols.q(name))
             else:
-                point[name] = Complementary(1 - symbols.p(name), symbols.p(name))
+                point[name] = Chances(1 - symbols.p(name), symbols.p(name))
         return point
 
-    def _common_cause(self, event: str, group: CommonCause, logic: str) -> Complementary:
+    def _common_cause(self, event: str, group: CommonCause, logic: str) -> Chances:
         self.shared_datum(group)
         (total,) = self.point(group.members[:1], logic).values()
         values = [group.share(event, self.exact), *total]
-        return Complementary(
+        return Chances(
             apply(lambda _, share, q, p: share * q, values, self.exact),
             apply(lambda _, share, q, p: p + (1 - share) * q, values, self.exact),
         )
 
-    def _chances(self, name: str, datum: Stated | Law) -> Complementary:
+    def _chances(self, name: str, datum: Stated | Law) -> Chances:
         if has_interval(datum):
             raise needs_bounds(name)
         if isinstance(datum, Law):
@@ -166,9 +166,9 @@ class Data:
             value = np.frompyfunc(as_exact, 1, 1)(value) if np.ndim(value) else as_exact(value)
         pair = with_complement(value)
         if self.t is not None and (time := time_symbol(value)) is not None:
-            pair = Complementary(*(at_value(x, time, self.t, self.exact) for x in pair))
-            check_probability(pair.first, f"{datum.stem} of {name!r} at the time given")
-        return pair if datum.stem == "q" else Complementary(pair.second, pair.first)
+            pair = Chances(*(at_value(x, time, self.t, self.exact) for x in pair))
+            check_probability(pair.failed, f"{datum.stem} of {name!r} at the time given")
+        return pair if datum.stem == "q" else Chances(pair.working, pair.failed)
 
 
 def time_symbol(value: Value) -> sympy.Symbol | None:
@@ -204,9 +204,7 @@ def has_interval(datum: Any) -> bool:
     """Tell whether a probability, or a parameter of a law, is an interval."""
     if isinstance(datum, Stated):
         return isinstance(datum.value, Between)
-    return isinstance(datum, Law) and any(
-        isinstance(x, Between) for x in datum._parameters.values()
-    )
+    return isinstance(datum, Law) and any(isinstance(x, Between) for x in datum.parameters.values())
 
 
 def _law(given: Any, name: str) -> Law:

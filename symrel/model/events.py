@@ -8,10 +8,9 @@ from functools import cached_property
 from itertools import compress, product
 from typing import Any
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.short.record import Record
-from symrel.algebra.values import Complementary, Number, Result
-from symrel.budgets import limits
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.short.record import Record
+from symrel.arithmetic.values import Chances, Number, Result
 from symrel.diagram.build import build_together
 from symrel.diagram.probability import Probability
 from symrel.diagram.sets import Sets
@@ -29,10 +28,11 @@ from symrel.logic.formula import (
 )
 from symrel.logic.gates import as_formula, forced, substitute
 from symrel.logic.parser import quoted
-from symrel.model.calculation import Calculation, Model
-from symrel.model.core import Core
+from symrel.model.evaluator import Evaluator, Model
+from symrel.model.failure_function import FailureFunction
 from symrel.model.types import as_group
 from symrel.names import natural_key, shown, unknown
+from symrel.size_limits import limits
 from symrel.symbols import subscripted
 
 Product = list[tuple[str, bool]]
@@ -55,13 +55,16 @@ class Event(Shown):
     """
 
     def __init__(self, system: Model, formula: Formula) -> None:
-        if system._is_rare:
+        if system.is_rare_event:
             raise ModelError("events are exact; use the system without .rare_event()")
         self._system = system
-        self._core = Core(formula)
+        self.failure_function = FailureFunction(formula)
 
     def _combined(self, other: object, gate: Callable[[list[Formula]], Formula]) -> Event:
-        return Event(self._system, gate([self._core.failure, failure_formula(self._system, other)]))
+        return Event(
+            self._system,
+            gate([self.failure_function.failure, failure_formula(self._system, other)]),
+        )
 
     def __and__(self, other: Event | str) -> Event:
         return self._combined(other, all_of)
@@ -76,12 +79,12 @@ class Event(Shown):
         return self._combined(other, lambda pair: all_of([pair[0], negation(pair[1])]))
 
     def __invert__(self) -> Event:
-        return Event(self._system, negation(self._core.failure))
+        return Event(self._system, negation(self.failure_function.failure))
 
     @property
     def is_empty(self) -> bool:
         """Whether no state is in the event."""
-        return self._core.structure.top.diagram.root == 0
+        return self.failure_function.structure.top.diagram.root == 0
 
     def __bool__(self) -> bool:
         raise ModelError(
@@ -112,22 +115,28 @@ class Event(Shown):
         )
         for name in set(down) & set(up):
             raise ModelError(f"{name!r} cannot be both failed and working")
-        return Event(self._system, forced(forced(self._core.failure, down, True), up, False))
+        return Event(
+            self._system, forced(forced(self.failure_function.failure, down, True), up, False)
+        )
 
     def probability(self, given: Event | str | None = None) -> Result:
         """Return the probability at the system's data, or the probability given another event."""
         if given is None:
-            return at_chances(self._system, [self._core.failure], lambda x: {"P": x[0].first})["P"]
-        formulas = [(self & given)._core.failure, failure_formula(self._system, given)]
-        return at_chances(self._system, formulas, lambda x: {"P": Ratio(x[0].first, x[1].first)})[
+            return at_chances(
+                self._system, [self.failure_function.failure], lambda x: {"P": x[0].failed}
+            )["P"]
+        formulas = [(self & given).failure_function.failure, failure_formula(self._system, given)]
+        return at_chances(self._system, formulas, lambda x: {"P": Ratio(x[0].failed, x[1].failed)})[
             "P"
         ]
 
     def count(self) -> int:
         """Return the number of states, without listing them."""
         names = self._system.components
-        point = dict.fromkeys(names, Complementary(Fraction(1, 2), Fraction(1, 2)))
-        return int(Probability(self._core.structure).value(point).first * 2 ** len(names))
+        point = dict.fromkeys(names, Chances(Fraction(1, 2), Fraction(1, 2)))
+        return int(
+            Probability(self.failure_function.structure).value(point).failed * 2 ** len(names)
+        )
 
     def minterms(self) -> frozenset[frozenset[str]]:
         """Return the states, each as the set of its failed components."""
@@ -144,13 +153,13 @@ class Event(Shown):
         return frozenset(states)
 
     def _disjoint_products(self) -> Iterator[dict[Any, bool]]:
-        sets = Sets.disjoint_products(self._core.structure)
+        sets = Sets.disjoint_products(self.failure_function.structure)
         return (dict(literals) for order in sets.orders() for literals in sets.of_order(order))
 
     @cached_property
     def _cover(self) -> list[Product] | None:
         """Prime implicants of which none can be spared, or None if they are many."""
-        core = self._core
+        core = self.failure_function
         if core.structure.size > _MOST_NODES_SHOWN or core.prime_sets.count() > _MOST_PRIMES_SHOWN:
             return None
         primes = [
@@ -165,7 +174,7 @@ class Event(Shown):
                 primes = rest
         return primes
 
-    def _written(self) -> Written:
+    def _written_(self) -> Written:
         cover = self._cover
         if cover is None:
             count = f"{self.count():,}" if self.count() < 10**30 else "very many"
@@ -185,8 +194,8 @@ class Event(Shown):
         )
         return Written(" | ".join(texts), [r" \vee ".join(products)])
 
-    def _form(self) -> Equation:
-        return Equation(None, self._written())
+    def _display_(self) -> Equation:
+        return Equation(None, self._written_())
 
 
 def _conjunction(literals: Product) -> Formula:
@@ -195,13 +204,13 @@ def _conjunction(literals: Product) -> Formula:
 
 def failure_formula(system: Model, statement: object) -> Formula:
     """Read an event, a name or a formula, in which a component or a gate means "is failed"."""
-    components, gates = set(system.components), system._core.gates
+    components, gates = set(system.components), system.failure_function.gates
     if isinstance(statement, Event):
         if statement._system.components != system.components:
             raise ModelError("the event belongs to a system with other components")
-        return statement._core.failure
-    if hasattr(statement, "_core"):
-        formula: Formula = statement._core.failure
+        return statement.failure_function.failure
+    if hasattr(statement, "failure_function"):
+        formula: Formula = statement.failure_function.failure
     else:
         is_name = isinstance(statement, str) and (statement in components or statement in gates)
         formula = variable(str(statement)) if is_name else as_formula(statement)
@@ -214,7 +223,7 @@ def failure_formula(system: Model, statement: object) -> Formula:
 
 def _gate(gates: dict[str, list[Formula]], name: str) -> Formula:
     first, *others = gates[name]
-    if any(Core(odd_of([first, other])).structure.top.diagram.root for other in others):
+    if any(FailureFunction(odd_of([first, other])).structure.top.diagram.root for other in others):
         raise ModelError(f"the parts of the system define the gate {shown(name)} differently")
     return first
 
@@ -222,20 +231,20 @@ def _gate(gates: dict[str, list[Formula]], name: str) -> Formula:
 def at_chances(
     system: Model,
     formulas: Iterable[Formula],
-    formula: Callable[[list[Complementary]], dict[Any, Number]],
+    formula: Callable[[list[Chances]], dict[Any, Number]],
     degree: int = 1,
 ) -> dict[Any, Result]:
     """Compute a formula of the probabilities of several events, with products up to a degree."""
     formulas = list(formulas)
-    structure = build_together(formulas, like=system._core.structure_if_built)
-    calculation = Calculation(system)
-    calculation.degrees = dict.fromkeys(calculation.point if degree > 1 else (), degree)
+    structure = build_together(formulas, like=system.failure_function.structure_if_built)
+    evaluator = Evaluator(system)
+    evaluator.degrees = dict.fromkeys(evaluator.point if degree > 1 else (), degree)
 
     def computation(numbers: dict[Any, Number], _: object) -> dict[Any, Number]:
         chances = Probability(structure).values(numbers)
         for event, chance in zip(formulas, chances, strict=True):
             if event.kind == "named" and Record in numbers:  # Also a gate that is no module.
-                numbers[Record].label(chance.first, subscripted("Q", event.detail))
+                numbers[Record].label(chance.failed, subscripted("Q", event.detail))
         return formula(chances)
 
-    return calculation.run_on_numbers(computation, {}, nodes=structure.size)
+    return evaluator.run_on_numbers(computation, {}, nodes=structure.size)

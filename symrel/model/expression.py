@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symrel.algebra.series import net, net_sum
-from symrel.algebra.values import Complementary, Number, Value, as_value
+from symrel.arithmetic.series import net, net_sum
+from symrel.arithmetic.values import Chances, Number, Value, as_value
 from symrel.diagram.probability import Gradient, Point
 from symrel.errors import ModelError
 from symrel.names import natural_order, shown
@@ -110,13 +110,11 @@ class _Bound:
         literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
         return self.expression.values(self.constants | literals)
 
-    def _as_pair(self, value: Number) -> Complementary:
+    def _as_pair(self, value: Number) -> Chances:
         rest = 1 - value
-        return (
-            Complementary(rest, value) if self.expression.is_success else Complementary(value, rest)
-        )
+        return Chances(rest, value) if self.expression.is_success else Chances(value, rest)
 
-    def value(self, point: Point) -> Complementary:
+    def value(self, point: Point) -> Chances:
         return self._as_pair(self._values(point)[-1])
 
     def gradient(self, point: Point) -> Gradient:

@@ -7,12 +7,12 @@ from typing import Any
 import sympy
 
 from symrel import symbols
-from symrel.budgets import limits
 from symrel.diagram.sets import Literal, Sets
 from symrel.display.grid import Listing, for_notebook
 from symrel.display.printers import Text, sort_key
 from symrel.errors import ModelError, TooLarge
 from symrel.names import as_count, as_name
+from symrel.size_limits import limits
 
 _MOST_TO_SORT = 5_000
 _MOST_SHOWN = 16
@@ -102,7 +102,7 @@ class Family(Set[frozenset[Any]]):
         head = list(islice(self, most))
         return Listing(head, self.count() - len(head))
 
-    def _form(self) -> Listing:
+    def _display_(self) -> Listing:
         return Listing(list(self))
 
     def __repr__(self) -> str:

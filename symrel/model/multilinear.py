@@ -7,12 +7,12 @@ from typing import Any, NoReturn, TypeVar
 
 import sympy
 
-from symrel.algebra.values import Result
+from symrel.arithmetic.values import Result
 from symrel.display.grid import Equation, for_notebook
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.calculation import Calculation
 from symrel.model.data import Data, per_component
+from symrel.model.evaluator import Evaluator
 from symrel.model.expression import Expression
 from symrel.model.polynomials import checked_form
 from symrel.model.system import System
@@ -35,14 +35,14 @@ class Multilinear:
     3*z
     """
 
-    _is_rare = False
+    is_rare_event = False
 
     def __init__(self, expr: sympy.Expr) -> None:
         if not isinstance(expr, sympy.Expr):
             raise ModelError(f"Multilinear takes a SymPy expression, not {shown(expr)}")
         self._expr = expr
         self._function = Expression(expr)
-        self._data = Data()
+        self.given_data = Data()
         self._chosen_form: str | None = None
 
     @property
@@ -72,7 +72,7 @@ class Multilinear:
         return written
 
     @property
-    def _core(self) -> NoReturn:
+    def failure_function(self) -> NoReturn:
         raise ModelError("this measure needs a System; a Multilinear has no structure function")
 
     def given(self: Self, *, p: Any = None, q: Any = None, exact: bool | None = None) -> Self:
@@ -81,22 +81,24 @@ class Multilinear:
             if name in self._function.plain:
                 raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
         valued = copy.copy(self)
-        valued._data = self._data.updated(self.components, {"p": p, "q": q}, None, exact, False)
+        valued.given_data = self.given_data.updated(
+            self.components, {"p": p, "q": q}, None, exact, False
+        )
         return valued
 
     def value(self) -> Result:
         """Return G at the values given."""
         side = self._function.is_success
-        return Calculation(self).run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
+        return Evaluator(self).run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
 
-    def _form(self) -> Equation:
+    def _display_(self) -> Equation:
         return Equation("G", self._expr)
 
     def __repr__(self) -> str:
         return f"Multilinear({Text(most_terms=8).value(self._expr)})"
 
     def _repr_latex_(self) -> str:
-        return for_notebook(self._form())
+        return for_notebook(self._display_())
 
 
 def as_model(model: object) -> System | Multilinear:

@@ -4,10 +4,9 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from symrel.diagram.frontier import Element, disconnection
-from symrel.display.drawing.graphs import Network
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, variable
-from symrel.model.core import Core
+from symrel.model.failure_function import FailureFunction, Network
 from symrel.model.system import System
 from symrel.names import as_items, as_name, by_name, check_choice, shown, unknown
 
@@ -57,7 +56,7 @@ def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool =
         names |= {Element(False, place): name for name, place in inner.items()}
     diagram, elements = disconnection(ends, list(wanted), names, bool(directed))
     failure = Formula("rule", tuple(variable(names[element]) for element in elements), diagram)
-    core = Core(failure, names.values())
+    core = FailureFunction(failure, names.values())
     links = dict(zip(named, ends, strict=True))
     core.network = Network(list(number), links, list(wanted), failing, bool(directed))
     return System(core, "success")

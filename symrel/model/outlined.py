@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import sympy
 
 from symrel import symbols
-from symrel.algebra.short.record import Record
-from symrel.algebra.values import Complementary, Number
+from symrel.arithmetic.short.record import Record
+from symrel.arithmetic.values import Chances, Number
 from symrel.diagram.outline import Outline
 from symrel.diagram.probability import Gradient, Moved, Point, Probability, Unreliability
-from symrel.model.core import Core
+from symrel.laws.repairable import Repairable
 from symrel.model.data import Data
-from symrel.model.laws.repairable import Repairable
+from symrel.model.failure_function import FailureFunction
 from symrel.names import natural_order
 
 _MOST_MEMBERS_IN_A_NAME = 3
@@ -39,7 +39,7 @@ def offer_component_names(record: Record, point: Point, data: Data) -> None:
 
 
 def outlined(
-    core: Core, record: Record, point: Point, logic: str, data: Data, is_rare: bool
+    core: FailureFunction, record: Record, point: Point, logic: str, data: Data, is_rare: bool
 ) -> Unreliability:
     """Return the function Q to record, and name the probabilities of its parts at the point."""
     if (
@@ -53,7 +53,7 @@ def outlined(
     if not core.structure.is_known_monotone:
         return core.prime_sets
     if record.uses_names:
-        totals = core.outline_sets.totals(lambda literal: point[literal[0]].first)
+        totals = core.outline_sets.totals(lambda literal: point[literal[0]].failed)
         _name(record, core.outline, data, {part: x for (part, _), x in totals.items()}, "Q")
     return core.outline_sets
 
@@ -68,15 +68,15 @@ class _Exact:
         structure = outline.structure
         self._function = Probability(structure.dual() if self._is_dual else structure)
 
-    def _turned(self, pair: Complementary) -> Complementary:
-        return Complementary(pair.second, pair.first) if self._is_dual else pair
+    def _turned(self, pair: Chances) -> Chances:
+        return Chances(pair.working, pair.failed) if self._is_dual else pair
 
     def _own(self, point: Point) -> Point:
         if isinstance(point, Moved):
             self.name_parts(dict(point), "'")
         return {name: self._turned(pair) for name, pair in point.items()}
 
-    def value(self, point: Point) -> Complementary:
+    def value(self, point: Point) -> Chances:
         return self._turned(self._function.value(self._own(point)))
 
     def gradient(self, point: Point) -> Gradient:
@@ -85,7 +85,7 @@ class _Exact:
 
     def name_parts(self, point: Point, mark: str = "") -> None:
         if self._record.uses_names:
-            values = (outcome.first for outcome in self._function.outcomes(self._own(point)))
+            values = (outcome.failed for outcome in self._function.outcomes(self._own(point)))
             letter = self._letter + mark
             _name(self._record, self._outline, self._data, dict(enumerate(values)), letter)
 

@@ -7,15 +7,15 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.evaluation import FORMS
-from symrel.algebra.functions import apply
-from symrel.algebra.values import Complementary, Number, Result, Value, as_result
-from symrel.budgets import limits
+from symrel.arithmetic.evaluation import FORMS
+from symrel.arithmetic.functions import apply
+from symrel.arithmetic.values import Chances, Number, Result, Value, as_result
 from symrel.diagram.sets import Literal, Sets
 from symrel.errors import TooLarge
-from symrel.model.calculation import Calculation, Model
+from symrel.model.evaluator import Evaluator, Model
 from symrel.model.expression import Expression
 from symrel.names import check_choice
+from symrel.size_limits import limits
 
 Literals = Mapping[Literal, Number]
 """A weight for each component's q, keyed (name, True), and for its p, keyed (name, False)."""
@@ -33,24 +33,24 @@ def checked_form(form: object, choices: Sequence[str] = FORMS) -> str | None:
 def probability(model: Model, logic: str, form: str | None, separate: bool) -> Result:
     """Return Q in q for failure logic, and h in p for success logic."""
     is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
-    calculation = Calculation(model, logic, None if is_disjoint else form)
-    has_unknowns = any(name not in model._data.known for name in model.components)
-    is_apart = separate and has_unknowns and not model._core.is_monotone
-    if is_disjoint and any(_is_symbolic(q) for q, _ in calculation.point.values()):
-        return _disjoint(calculation, is_apart)
+    evaluator = Evaluator(model, logic, None if is_disjoint else form)
+    has_unknowns = any(name not in model.given_data.known for name in model.components)
+    is_apart = separate and has_unknowns and not model.failure_function.is_monotone
+    if is_disjoint and any(_is_symbolic(q) for q, _ in evaluator.point.values()):
+        return _disjoint(evaluator, is_apart)
     if is_apart:
-        polynomial = apart(calculation)
-        return run_apart(calculation, lambda weights, _: {"G": polynomial(weights)})["G"]
-    return calculation.run(lambda Q, point, _: {"G": Q.value(point)[logic == "success"]})["G"]
+        polynomial = apart(evaluator)
+        return run_apart(evaluator, lambda weights, _: {"G": polynomial(weights)})["G"]
+    return evaluator.run(lambda Q, point, _: {"G": Q.value(point)[logic == "success"]})["G"]
 
 
-def apart(calculation: Calculation) -> Callable[[Literals], Number]:
+def apart(evaluator: Evaluator) -> Callable[[Literals], Number]:
     """Return G, which is Q or h, as a function of p and q apart."""
-    model, is_failure = calculation.model, calculation.logic == "failure"
+    model, is_failure = evaluator.model, evaluator.logic == "failure"
     if isinstance(model._function, Expression):
         return model._function.at
-    core = model._core
-    if not model._is_rare:
+    core = model.failure_function
+    if not model.is_rare_event:
         if is_failure:
             return core.primes.polynomial
         return lambda weights: core.dual.primes.polynomial(_swapped(weights))
@@ -62,35 +62,35 @@ def apart(calculation: Calculation) -> Callable[[Literals], Number]:
 
 
 def run_apart(
-    calculation: Calculation,
+    evaluator: Evaluator,
     formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[Any, Number]],
     extras: Mapping[Any, Value] | None = None,
 ) -> dict[Any, Result]:
     """Compute ``formula(literals, extras)``, where a component with no data has a p and a q."""
-    unknown = [name for name in calculation.point if name not in calculation.model._data.known]
-    own = {name: _own_symbols(calculation, name) for name in unknown}
+    unknown = [name for name in evaluator.point if name not in evaluator.model.given_data.known]
+    own = {name: _own_symbols(evaluator, name) for name in unknown}
     symbols_apart = {(name, not side): pair[side] for name, pair in own.items() for side in (0, 1)}
 
     def computation(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[Any, Number]:
-        for name in calculation.point:
+        for name in evaluator.point:
             if name in own:
-                numbers[name] = Complementary(given[name, True], given[name, False])
+                numbers[name] = Chances(given[name, True], given[name, False])
             numbers |= _literals(name, numbers[name])
         return formula(numbers, {key: given[key] for key in extras or {}})
 
-    return calculation.run_on_numbers(
+    return evaluator.run_on_numbers(
         computation, {**symbols_apart, **(extras or {})}, differentiates=True
     )
 
 
-def _own_symbols(calculation: Calculation, name: str) -> Complementary:
-    if name in calculation.plain:
-        return calculation.point[name]
-    return Complementary(symbols.q(name), symbols.p(name))
+def _own_symbols(evaluator: Evaluator, name: str) -> Chances:
+    if name in evaluator.plain:
+        return evaluator.point[name]
+    return Chances(symbols.q(name), symbols.p(name))
 
 
-def _literals(name: str, pair: Complementary) -> dict[Literal, Number]:
-    return {(name, True): pair.first, (name, False): pair.second}
+def _literals(name: str, pair: Chances) -> dict[Literal, Number]:
+    return {(name, True): pair.failed, (name, False): pair.working}
 
 
 def _swapped(weights: Mapping[Any, Number]) -> dict[Literal, Number]:
@@ -104,24 +104,24 @@ def _is_symbolic(value: Value) -> bool:
     return isinstance(value, sympy.Expr)
 
 
-def _disjoint(calculation: Calculation, is_apart: bool) -> Result:
+def _disjoint(evaluator: Evaluator, is_apart: bool) -> Result:
     """Write a sum of products that exclude each other. A rare-event sum has its own products."""
-    model, is_failure = calculation.model, calculation.logic == "failure"
+    model, is_failure = evaluator.model, evaluator.logic == "failure"
     given: dict[Literal, Value] = {}
-    for name, pair in calculation.point.items():
-        has_own_symbols = is_apart and name not in model._data.known
-        given |= _literals(name, _own_symbols(calculation, name) if has_own_symbols else pair)
+    for name, pair in evaluator.point.items():
+        has_own_symbols = is_apart and name not in model.given_data.known
+        given |= _literals(name, _own_symbols(evaluator, name) if has_own_symbols else pair)
 
     def written(_: object, *values: sympy.Expr) -> sympy.Expr:
-        core, weights = model._core, dict(zip(given, values, strict=True))
-        if model._is_rare:
+        core, weights = model.failure_function, dict(zip(given, values, strict=True))
+        if model.is_rare_event:
             total = _sum_of_products(core.prime_sets, weights)
             return total if is_failure else 1 - total
         if not is_failure:
             core, weights = core.dual, _swapped(weights)
         return _sum_of_products(Sets.disjoint_products(core.structure), weights)
 
-    return as_result(apply(written, list(given.values()), calculation.exact))
+    return as_result(apply(written, list(given.values()), evaluator.exact))
 
 
 def _sum_of_products(sets: Sets, weights: Literals) -> sympy.Expr:

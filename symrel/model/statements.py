@@ -6,7 +6,7 @@ from typing import Any
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, any_of, dual, postorder, variable, variables
 from symrel.logic.gates import as_formula, link, substitute
-from symrel.model.core import Core
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.names import Name, as_items, as_name, shown
 
@@ -29,7 +29,7 @@ def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     ('A', 'B', 'C', 'power')
     """
     top, *spare = _linked(formula, gates).inputs
-    return System(Core(top, spare=spare), "failure")
+    return System(FailureFunction(top, spare=spare), "failure")
 
 
 def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
@@ -43,7 +43,7 @@ def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     {{A}, {B, pump 2}}
     """
     top, *spare = dual(_linked(formula, gates)).inputs
-    return System(Core(top, spare=spare), "success")
+    return System(FailureFunction(top, spare=spare), "success")
 
 
 def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
@@ -75,7 +75,7 @@ def from_cuts(sets: Iterable[Iterable[Name]]) -> System:
     >>> sr.from_cuts([["A"], ["B", "C"]]).minimal_paths()
     {{A, B}, {A, C}}
     """
-    return System(Core(any_of(map(all_of, _sets(sets, "cut")))), "failure")
+    return System(FailureFunction(any_of(map(all_of, _sets(sets, "cut")))), "failure")
 
 
 def from_paths(sets: Iterable[Iterable[Name]]) -> System:
@@ -88,7 +88,7 @@ def from_paths(sets: Iterable[Iterable[Name]]) -> System:
     >>> sr.from_paths([[1, 4], [2, 5], [1, 3, 5], [2, 3, 4]]).minimal_cuts()
     {{1, 2}, {4, 5}, {1, 3, 5}, {2, 3, 4}}
     """
-    return System(Core(all_of(map(any_of, _sets(sets, "path")))), "success")
+    return System(FailureFunction(all_of(map(any_of, _sets(sets, "path")))), "success")
 
 
 def _sets(sets: object, kind: str) -> Iterator[list[Formula]]:

@@ -14,10 +14,10 @@ from typing import Any, NoReturn
 import numpy as np
 import sympy
 
-from symrel.algebra.functions import apply
-from symrel.algebra.series import net_sum
-from symrel.algebra.values import (
-    Complementary,
+from symrel.arithmetic.functions import apply
+from symrel.arithmetic.series import net_sum
+from symrel.arithmetic.values import (
+    Chances,
     Number,
     Result,
     as_fraction,
@@ -31,8 +31,8 @@ from symrel.diagram.probability import Gradient, Point
 from symrel.display.grid import MOST_ROWS, Grid, Heading, Shown
 from symrel.display.printers import Latex
 from symrel.errors import ModelError, UnknownName
-from symrel.model.calculation import Calculation
 from symrel.model.data import Data
+from symrel.model.evaluator import Evaluator
 from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
 from symrel.names import as_count, by_name, shown
 
@@ -66,7 +66,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
     """
 
     logic = "success"
-    _is_rare = False
+    is_rare_event = False
 
     def __init__(self, table: Mapping[Any, Any], sizes: Any = None) -> None:
         if not hasattr(table, "items") or not len(table):
@@ -84,7 +84,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
             raise ModelError(f"the row {counts} does not fit the sizes {self._sizes}")
         self._table |= given
         self._function = _Polynomial(self._sizes, self._table)
-        self._data = Data()
+        self.given_data = Data()
         self._chosen_form: str | None = None
 
     @property
@@ -115,7 +115,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         return written
 
     @property
-    def _core(self) -> NoReturn:
+    def failure_function(self) -> NoReturn:
         raise ModelError("this measure needs a System; a signature has no structure function")
 
     def given(
@@ -129,12 +129,14 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
     ) -> SurvivalSignature:
         """Return a copy with data for the types, stated as for ``System.given``."""
         return self._with(
-            self._data.updated(self.components, {"p": p, "q": q, "lifetime": lifetime}, t, exact)
+            self.given_data.updated(
+                self.components, {"p": p, "q": q, "lifetime": lifetime}, t, exact
+            )
         )
 
     def _with(self, data: Data) -> SurvivalSignature:
         valued = copy.copy(self)
-        valued._data = data
+        valued.given_data = data
         return valued
 
     def reliability(self, form: str | None = None) -> Result:
@@ -150,11 +152,11 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
 
     def _probability(self, logic: str, form: str | None) -> Result:
         is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
-        calculation = Calculation(self, logic, None if is_disjoint else form)
+        evaluator = Evaluator(self, logic, None if is_disjoint else form)
         side = logic == "success"
-        values = [value for pair in calculation.point.values() for value in pair]
+        values = [value for pair in evaluator.point.values() for value in pair]
         if not is_disjoint or not any(map(has_symbols, values)):
-            return calculation.run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
+            return evaluator.run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
 
         def written(_: object, *chances: sympy.Expr) -> sympy.Expr:
             columns = list(zip(self._sizes.values(), chances[::2], chances[1::2], strict=True))
@@ -166,7 +168,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
                 for counts in self._table
             ))  # fmt: skip
 
-        return as_result(apply(written, values, calculation.exact))
+        return as_result(apply(written, values, evaluator.exact))
 
     def __getitem__(self, counts: object) -> sympy.Expr:
         try:
@@ -183,7 +185,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
     def _ipython_key_completions_(self) -> list[Counts]:
         return list(self._table)
 
-    def _form(self) -> Grid:
+    def _display_(self) -> Grid:
         headings = [Heading(f"l_{k}", f"l_{{{Latex().value(k)}}}") for k in self._sizes]
         rows = [(counts, chance) for counts, chance in self._table.items()]
         is_long = len(rows) > MOST_ROWS // 4
@@ -249,8 +251,8 @@ class _Bound:
             terms = [net_sum(map(mul, terms[at : at + n + 1], weights)) for at in starts]
         return terms[0]
 
-    def value(self, point: Point) -> Complementary:
-        return Complementary(*(self._sum(point, ("states", x), self.sizes) for x in (False, True)))
+    def value(self, point: Point) -> Chances:
+        return Chances(*(self._sum(point, ("states", x), self.sizes) for x in (False, True)))
 
     def gradient(self, point: Point) -> Gradient:
         # Differences of Φ take the place of eq. 8's quotient, which is 0/0 where p is 0 or 1.

@@ -7,11 +7,11 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.values import Complementary, as_sympy, common_shape
+from symrel.arithmetic.values import Chances, as_sympy, common_shape
 from symrel.display.grid import Equation, for_notebook
 from symrel.errors import ModelError
+from symrel.laws.parametric import Exponential
 from symrel.model.data import Data
-from symrel.model.laws.parametric import Exponential
 from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
 from symrel.names import as_count
 
@@ -29,7 +29,7 @@ class KOutOfN:
 
     k: sympy.Expr
     n: sympy.Expr
-    _data: Data = field(default_factory=Data)
+    given_data: Data = field(default_factory=Data)
     form: str | None = None
 
     @classmethod
@@ -49,22 +49,22 @@ class KOutOfN:
         if lifetime is Exponential:
             lifetime = Exponential(rate=sympy.Symbol("lambda"))
         given = {"p": p, "q": q, "lifetime": lifetime}
-        return replace(self, _data=self._data.updated([_EACH], given, t, None))
+        return replace(self, given_data=self.given_data.updated([_EACH], given, t, None))
 
     def in_form(self, form: str | None) -> KOutOfN:
         """Return a copy with a form. Its formulas are the textbook's, which are short in each."""
         return replace(self, form=checked_form(form))
 
-    def _chances(self, logic: str = "success") -> Complementary:
-        if not self._data.known:
+    def _chances(self, logic: str = "success") -> Chances:
+        if not self.given_data.known:
             if {"p", "q"} & {symbol.name for x in (self.k, self.n) for symbol in x.free_symbols}:
                 raise ModelError("p and q name the probabilities; call k and n something else")
             p, q = sympy.Symbol("p"), sympy.Symbol("q")
-            return Complementary(1 - p, p) if logic == "success" else Complementary(q, 1 - q)
-        pair = self._data.point([_EACH], logic)[_EACH]
+            return Chances(1 - p, p) if logic == "success" else Chances(q, 1 - q)
+        pair = self.given_data.point([_EACH], logic)[_EACH]
         if common_shape(list(pair)) is not None:
             raise ModelError("a system of symbolic size takes no arrays")
-        return Complementary(*map(as_sympy, pair))
+        return Chances(*map(as_sympy, pair))
 
     def _index(self, *others: sympy.Expr) -> sympy.Symbol:
         taken = {s.name for x in (self.k, self.n, *others) for s in x.free_symbols}
@@ -97,18 +97,18 @@ class KOutOfN:
 
     def _mttf(self) -> sympy.Expr:
         """Add up the mean waits while n, n - 1, ..., k components work."""
-        law = self._data.known.get(_EACH)
+        law = self.given_data.known.get(_EACH)
         if not isinstance(law, Exponential):
             raise ModelError("the MTTF of symbolic size needs .given(lifetime=Exponential(...))")
         mean = as_sympy(law._value("mean", False))
         i = self._index(mean)
         return mean * sympy.Sum(1 / i, (i, self.k, self.n))
 
-    def _form(self) -> Equation:
+    def _display_(self) -> Equation:
         return Equation("h", self.reliability())
 
     def __repr__(self) -> str:
         return f"<{self.k} out of {self.n} identical components>"
 
     def _repr_latex_(self) -> str:
-        return for_notebook(self._form())
+        return for_notebook(self._display_())

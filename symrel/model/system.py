@@ -5,17 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-from symrel.algebra.values import Result
+from symrel.arithmetic.values import Result
 from symrel.diagram import decomposition, polarity
 from symrel.display import notebook
 from symrel.display.grid import Equation
 from symrel.errors import ModelError, TooLarge
 from symrel.model.common_cause import CommonCause
-from symrel.model.core import Core
 from symrel.model.data import Data
 from symrel.model.events import Event, failure_formula
+from symrel.model.failure_function import FailureFunction
 from symrel.model.family import Family
-from symrel.model.pictures import sketch_of
 from symrel.model.polynomials import checked_form, probability
 from symrel.model.types import as_group
 from symrel.names import check_choice, listing, natural_key, natural_order, shown
@@ -43,17 +42,17 @@ class System:
         ``in_form``.
     """
 
-    _core: Core
+    failure_function: FailureFunction
     logic: str
-    _data: Data = field(default_factory=Data)
-    _is_rare: bool = False
+    given_data: Data = field(default_factory=Data)
+    is_rare_event: bool = False
     form: str | None = None
     _function: ClassVar[None] = None
 
     @property
     def components(self) -> tuple[str, ...]:
         """The names of the components, in natural order."""
-        return self._core.components
+        return self.failure_function.components
 
     def given(
         self,
@@ -86,11 +85,11 @@ class System:
         0.1*q_B
         """
         given = {"p": p, "q": q, "lifetime": lifetime}
-        return replace(self, _data=self._data.updated(self.components, given, t, exact))
+        return replace(self, given_data=self.given_data.updated(self.components, given, t, exact))
 
     def symbolic(self) -> System:
         """Return a copy with no data."""
-        return replace(self, _data=Data())
+        return replace(self, given_data=Data())
 
     def in_logic(self, logic: str) -> System:
         """Return the same system in the notation of "success" or of "failure"."""
@@ -131,7 +130,7 @@ class System:
         >>> sr.fails_when("A | B & C").rare_event().unreliability()
         q_A + q_B*q_C
         """
-        return replace(self, _is_rare=True)
+        return replace(self, is_rare_event=True)
 
     def with_common_cause(
         self, members: Any, *, beta: Any = None, mgl: Any = None, alpha: Any = None, phi: Any = None
@@ -159,24 +158,24 @@ class System:
         >>> pumps.given(q="0.1").unreliability()
         18019/1000000
         """
-        names = as_group(members, self._data.owners(self.components), "a common-cause group")
+        names = as_group(members, self.given_data.owners(self.components), "a common-cause group")
         group = CommonCause.of(names, {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi})
         for name in set(names).difference(self.components):
             raise ModelError(f"{name!r} is in a common-cause group already")
         for name in set(group.events).intersection(self.components):
             raise ModelError(f"{name!r} names both a component and a common-cause event")
-        core = self._core.substituted(group.gates())
-        return replace(self, _core=core, _data=self._data.with_group(group))
+        core = self.failure_function.substituted(group.gates())
+        return replace(self, failure_function=core, given_data=self.given_data.with_group(group))
 
     @property
     def gates(self) -> tuple[str, ...]:
         """The names of the gates, in natural order."""
-        return natural_order(self._core.gates)
+        return natural_order(self.failure_function.gates)
 
     @property
     def failure(self) -> Event:
         """The event that the system is failed."""
-        return Event(self, self._core.failure)
+        return Event(self, self.failure_function.failure)
 
     def event(self, formula: Any) -> Event:
         """Return the event of a formula, in which a component or a gate means "is failed".
@@ -223,12 +222,12 @@ class System:
     @property
     def is_monotone(self) -> bool:
         """Whether no component's failure ever makes a failed system work."""
-        return self._core.is_monotone
+        return self.failure_function.is_monotone
 
     @property
     def irrelevant(self) -> tuple[str, ...]:
         """The components whose state never matters."""
-        relevant = self._core.structure.relevant
+        relevant = self.failure_function.structure.relevant
         return tuple(name for name in self.components if name not in relevant)
 
     @property
@@ -248,14 +247,14 @@ class System:
         >>> [sorted(module) for module in sr.from_paths([[1, 2], [1, 3]]).modules()]
         [['2', '3']]
         """
-        found = decomposition.modules(self._core.structure)
+        found = decomposition.modules(self.failure_function.structure)
         return tuple(sorted(found, key=lambda names: (len(names), min(map(natural_key, names)))))
 
     def dual(self) -> System:
         """Return the system with the structure function 1 - φ(1 - x): cuts become paths."""
-        if self._data.common_causes:
+        if self.given_data.common_causes:
             raise ModelError("take the dual first, and then apply .with_common_cause()")
-        return replace(self, _core=self._core.dual)
+        return replace(self, failure_function=self.failure_function.dual)
 
     def coherent_envelope(self) -> System:
         """Return the monotone system that fails in as few states as can be, these included.
@@ -265,21 +264,21 @@ class System:
         >>> sr.fails_when("A & B | ~A & C").coherent_envelope().minimal_cuts()
         {{C}, {A, B}}
         """
-        return replace(self, _core=self._core.envelope)
+        return replace(self, failure_function=self.failure_function.envelope)
 
     def minimal_cuts(self, max_order: int | None = None) -> Family:
         """Return the minimal sets of components whose failure, the rest working, fails the system.
 
         Those of a non-coherent system are its coherent envelope's.
         """
-        return Family(self._core.envelope.prime_sets, max_order)
+        return Family(self.failure_function.envelope.prime_sets, max_order)
 
     def minimal_paths(self, max_order: int | None = None) -> Family:
         """Return the minimal sets of components that, the rest failed, make the system work.
 
         They are the minimal cuts of the dual.
         """
-        return Family(self._core.dual.envelope.prime_sets, max_order)
+        return Family(self.failure_function.dual.envelope.prime_sets, max_order)
 
     def prime_implicants(self, max_order: int | None = None, of: str = "failure") -> Family:
         """Return the minimal sets of p and q symbols that imply failure, whatever the rest do.
@@ -293,24 +292,28 @@ class System:
         """
         check_choice(of, LOGICS, "of")
         if of == "failure":
-            return Family(self._core.prime_sets, max_order, "qp")
-        return Family(self._core.dual.prime_sets, max_order, "pq")
+            return Family(self.failure_function.prime_sets, max_order, "qp")
+        return Family(self.failure_function.dual.prime_sets, max_order, "pq")
 
-    def _form(self) -> Equation:
+    def _display_(self) -> Equation:
         if self.logic == "failure":
             return Equation("Q", self.unreliability())
         return Equation("h", self.reliability())
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]] | None:
+        from symrel.drawing.systems import sketch_of  # A convenience that reaches a higher floor.
+
         try:
-            return sketch_of(self._core, self.logic, None, _MOST_SYMBOLS_UNASKED).as_png()
+            return sketch_of(
+                self.failure_function, self.logic, None, _MOST_SYMBOLS_UNASKED
+            ).as_png()
         except TooLarge:
             return None
 
     def __repr__(self) -> str:
         facts = [f"System of {listing(self.components) or 'no components'}", f"{self.logic} logic"]
-        facts += [f"data for {len(self._data.known)}"] * bool(self._data.known)
-        facts += ["rare-event sum"] * self._is_rare
+        facts += [f"data for {len(self.given_data.known)}"] * bool(self.given_data.known)
+        facts += ["rare-event sum"] * self.is_rare_event
         facts += [f"{self.form} form"] * bool(self.form)
         return f"<{'; '.join(facts)}>"
 
@@ -318,7 +321,7 @@ class System:
 def require_monotone(system: System, what: str, noun: str = "system") -> None:
     """Refuse a system that some failure can repair, and name such a component."""
     if not system.is_monotone:
-        name = polarity.negated_component(system._core.structure)
+        name = polarity.negated_component(system.failure_function.structure)
         raise ModelError(
             f"{what} needs a coherent {noun}, but {name!r} is negated: its failure can repair "
             f"the {noun}"

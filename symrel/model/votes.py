@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrel.algebra.values import as_fraction, as_value
+from symrel.arithmetic.values import as_fraction, as_value
 from symrel.diagram.unfold import threshold
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, variable
-from symrel.model.core import Core
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.names import by_name, shown
 
@@ -40,7 +40,9 @@ def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> Sys
     heaviest_first = sorted(exact, key=exact.__getitem__, reverse=True)
     blocking = math.floor((total - need) * unit) + 1
     diagram = threshold(blocking, [int(exact[name] * unit) for name in heaviest_first])
-    return System(Core(Formula("rule", tuple(map(variable, heaviest_first)), diagram)), "success")
+    return System(
+        FailureFunction(Formula("rule", tuple(map(variable, heaviest_first)), diagram)), "success"
+    )
 
 
 def as_amount(given: Any, what: str) -> Fraction:

@@ -110,7 +110,7 @@ def report_trees():
         (ours, found), (theirs, expected) = (timed(job, runs=1) for job in (by_formula, by_sweep))
         error = np.max(abs(np.array(found) / np.array(expected) - 1))
         assert error < 1e-9, name
-        nodes = system._core.structure.size
+        nodes = system.failure_function.structure.size
         row(name, f"{nodes:,}", f"{length(Q):,}", seconds, ours, theirs, f"{error:.0e}")
 
 

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import sympy
 
 from symrel import symbols
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import Value, as_sympy, as_value, check_probability
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import ModelError, TooLarge
 from symrel.formats.openpsa import ROLE, operations
 from symrel.formats.openpsa.definitions import Definition, Namespace, Scope
 from symrel.formats.openpsa.xml_tree import Element
 from symrel.formats.source import parameter_symbol
+from symrel.laws.base import Law
+from symrel.laws.parametric import Exponential, Weibull
+from symrel.laws.repairable import Repairable
 from symrel.model.data import Stated
-from symrel.model.laws.base import Law
-from symrel.model.laws.parametric import Exponential, Weibull
-from symrel.model.laws.repairable import Repairable
 from symrel.names import as_items, as_name, unknown
 
 _REFUSED = {
@@ -52,7 +52,7 @@ class Expressions:
     """Evaluates expressions, each once."""
 
     def __init__(self, parameters: Namespace, exact: bool, symbolic: Any) -> None:
-        self._parameters, self._exact = parameters, exact
+        self.parameters, self._exact = parameters, exact
         self._computed: dict[Element, _Computed] = {}
         self.time: Value | None = None
         for definition in parameters.by_key.values():
@@ -63,7 +63,7 @@ class Expressions:
             self._computed[definition.element] = _Computed(parameter_symbol(definition.key))
 
     def _kept(self, symbolic: Any) -> Iterator[Definition]:
-        known = self._parameters.by_key
+        known = self.parameters.by_key
         if isinstance(symbolic, bool):
             for definition in known.values() if symbolic else ():
                 elements = [definition.element]
@@ -136,7 +136,7 @@ class Expressions:
         if element.tag in _REFUSED:
             raise element.error(f"<{element.tag}>: {_REFUSED[element.tag]}")
         if element.tag == "parameter":
-            definition = self._parameters.find(element, scope, "parameter")
+            definition = self.parameters.find(element, scope, "parameter")
             return [(definition.element, definition.scope)]
         if element.tag == "define-parameter":
             return [(element.only_child, scope)]

@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 import sympy
 
-from symrel.algebra.values import as_fraction, as_sympy
+from symrel.arithmetic.values import as_fraction, as_sympy
 
 DIGITS = 60
 _MOST_BITS = 4_000

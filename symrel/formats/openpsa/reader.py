@@ -15,8 +15,8 @@ from symrel.logic import formula
 from symrel.logic.formula import Formula
 from symrel.logic.gates import GateCycle, connective, link
 from symrel.model.common_cause import CommonCause
-from symrel.model.core import Core
 from symrel.model.data import Data, as_time
+from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.names import listing, natural_order, unknown
 
@@ -39,7 +39,7 @@ def read_openpsa(paths: Sequence[Path], top: str | None, exact: bool, symbolic: 
     except GateCycle as cycle:
         raise events[cycle.gate].element.error(cycle) from None
     names = _real_names(events)
-    core = Core(_renamed(linked[gates.top(top, names, paths[0])], names))
+    core = FailureFunction(_renamed(linked[gates.top(top, names, paths[0])], names))
 
     expressions = Expressions(model.parameters, exact, symbolic)
     used = set(core.components)
@@ -170,8 +170,13 @@ def _renamed(root: Formula, names: dict[str, str | None]) -> Formula:
 
 
 def _with_group(
-    core: Core, data: Data, element: Element, scope: Scope, members: list[str], values: Expressions
-) -> tuple[Core, Data]:
+    core: FailureFunction,
+    data: Data,
+    element: Element,
+    scope: Scope,
+    members: list[str],
+    values: Expressions,
+) -> tuple[FailureFunction, Data]:
     if (model := _MODELS.get(element["model"])) is None:
         raise element.error(unknown(element["model"], _MODELS, "common-cause model"))
     parts = [part for part in element.content if part.tag != "members"]

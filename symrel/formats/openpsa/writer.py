@@ -10,18 +10,18 @@ import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.algebra.values import as_exact, as_sympy, has_symbols
+from symrel.arithmetic.values import as_exact, as_sympy, has_symbols
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 from symrel.diagram.unfold import threshold
 from symrel.display.numerals import exact_text
 from symrel.formats import openpsa
 from symrel.formats.openpsa.operations import PeriodicTest
 from symrel.formats.source import warn
+from symrel.laws.parametric import Exponential, Weibull
+from symrel.laws.repairable import Repairable
 from symrel.logic.formula import Formula, postorder, variables
 from symrel.model.common_cause import CommonCause
 from symrel.model.data import Data, Stated, has_interval, time_symbol
-from symrel.model.laws.parametric import Exponential, Weibull
-from symrel.model.laws.repairable import Repairable
 from symrel.model.system import System
 from symrel.names import listing
 
@@ -42,7 +42,7 @@ class _Unwritable(Exception):
 
 def as_openpsa(system: System) -> str:
     """Return the text of the file."""
-    data = system._data
+    data = system.given_data
     tree, numbers = _Tree(system), _Numbers(data)
     lines, left_out = [], []
     for name in system.components:
@@ -61,7 +61,7 @@ def as_openpsa(system: System) -> str:
         role = {openpsa.ROLE: "time"}
         lines.append(_definition("parameter", "mission-time", role, numbers.written(data.t)))
     remarks = {openpsa.LOGIC: system.logic}
-    remarks |= {openpsa.APPROXIMATION: "rare-event"} if system._is_rare else {}
+    remarks |= {openpsa.APPROXIMATION: "rare-event"} if system.is_rare_event else {}
     remarks |= {} if numbers.is_timed else {openpsa.TIME: "symbolic"}
     return "\n".join([
         '<?xml version="1.0" encoding="UTF-8"?>', "<opsa-mef>", f"  {_attributes(remarks)}",
@@ -91,7 +91,7 @@ class _Tree:
     """One gate for each node of the formula. A node stands for the XML that refers to it."""
 
     def __init__(self, system: System) -> None:
-        core = system._core
+        core = system.failure_function
         self.lines: list[str] = []
         self._gates: list[str] = []
         self._taken = {name for name in system.components if _IDENTIFIER.fullmatch(name)}
@@ -187,7 +187,7 @@ class _Numbers:
     """The components' data as expressions. A time that is given becomes a parameter."""
 
     def __init__(self, data: Data) -> None:
-        self._data = data
+        self.given_data = data
         self.is_timed = not (
             has_symbols(data.time) or isinstance(data.t, np.ndarray) or data.t is sympy.oo
         )
@@ -196,7 +196,7 @@ class _Numbers:
         )
 
     def probability(self, name: str) -> str:
-        datum = self._data.known.get(name)
+        datum = self.given_data.known.get(name)
         if datum is None:
             return ""
         if isinstance(datum, CommonCause):
@@ -208,24 +208,24 @@ class _Numbers:
         if isinstance(datum, Stated):
             value = self.written(datum.value)
             return value if datum.stem == "q" else _element("sub", self.written(1), value)
-        given = {key: self.written(value) for key, value in datum._parameters.items()}
+        given = {key: self.written(value) for key, value in datum.parameters.items()}
         if isinstance(datum, Exponential):
             rate = given.get("rate") or _element("div", self.written(1), given["mean"])
             return _element("exponential", rate, self.written(symbols.t))
         if isinstance(datum, Weibull):
             return _element("Weibull", *given.values(), self.written(symbols.t))
-        if isinstance(datum, Repairable) and datum._parameters["failure_rate"] != 0:
+        if isinstance(datum, Repairable) and datum.parameters["failure_rate"] != 0:
             return _element("GLM", self.written(0), *given.values(), self.written(symbols.t))
         raise _Unwritable
 
     def value_now(self, name: str) -> str:
         """Return a component's q as a number, if it is one."""
-        datum = self._data.known[name]
+        datum = self.given_data.known[name]
         if has_interval(
-            self._data.shared_datum(datum) if isinstance(datum, CommonCause) else datum
+            self.given_data.shared_datum(datum) if isinstance(datum, CommonCause) else datum
         ):
             return ""
-        q = self._data.point([name], "failure")[name].first
+        q = self.given_data.point([name], "failure")[name].failed
         return "" if has_symbols(q) or isinstance(q, np.ndarray) else self.written(float(q))
 
     def written(self, value: Any) -> str:
@@ -238,7 +238,7 @@ class _Numbers:
             return self.written(float(expr))
         if expr.is_Rational:
             return self._fraction(expr)
-        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self._data.t is None):
+        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self.given_data.t is None):
             return self._time
         if expr in (sympy.pi, sympy.E):
             return "<pi/>" if expr is sympy.pi else _element("exp", self.written(1))

@@ -10,9 +10,9 @@ from xml.parsers.expat import ErrorString, ExpatError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from symrel.budgets import limits
 from symrel.errors import ModelError, TooLarge
 from symrel.formats.source import decoded, error_at, read_bytes
+from symrel.size_limits import limits
 
 _REMARKS = ("label", "attributes")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([-\w]+)", re.IGNORECASE)

@@ -10,27 +10,27 @@ import mpmath
 import sympy
 
 from symrel import symbols
-from symrel.algebra import closed_form
-from symrel.algebra.closed_form import Kind, NoClosedForm, Terms
-from symrel.algebra.evaluation import SHORT_FORMS, in_some_form
-from symrel.algebra.functions import as_operand
-from symrel.algebra.polynomial import Polynomial, Ring
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import (
-    Complementary,
+from symrel.arithmetic.evaluation import SHORT_FORMS, in_some_form
+from symrel.arithmetic.functions import as_operand
+from symrel.arithmetic.polynomial import Polynomial, Ring
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import (
+    Chances,
     Number,
     Value,
     as_exact,
     as_sympy,
     has_symbols,
 )
-from symrel.algebra.where import Where
-from symrel.budgets import limits
+from symrel.arithmetic.where import Where
 from symrel.diagram.probability import Point, Unreliability
 from symrel.errors import TooLarge, TooLong
-from symrel.measures.lifetime.aging import Aging, Results, factors_of
+from symrel.laws import closed_form
+from symrel.laws.closed_form import Kind, NoClosedForm, Terms
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Results, factors_of
 from symrel.measures.lifetime.numeric import by_quadrature
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
+from symrel.size_limits import limits
 
 _COST_OF_A_TERM = 10  # A term with exponentials takes SymPy about that many times longer.
 
@@ -43,12 +43,12 @@ class Integrand(NamedTuple):
     moment: int = 1
 
 
-def integrate(aging: Aging, integrand: Integrand, until: Value = sympy.oo) -> Results:
+def integrate(aging: LifetimeModel, integrand: Integrand, until: Value = sympy.oo) -> Results:
     """Integrate from time 0. Only an integrand that is left as it is obeys the model's form."""
     return aging.by_sample(lambda one, end: _integrate(one, integrand, end), until)
 
 
-def _integrate(aging: Aging, integrand: Integrand, until: Value) -> Results:
+def _integrate(aging: LifetimeModel, integrand: Integrand, until: Value) -> Results:
     values = [*aging.parameters, until]
     is_symbolic = any(map(has_symbols, values))
     digits = precision_of(values, aging.exact)
@@ -88,22 +88,20 @@ def precision_of(values: list[Value], exact: bool) -> int | None:
 class Expansion:
     """The system's polynomials, with one variable for each distinct law, as sums of terms."""
 
-    def __init__(self, aging: Aging) -> None:
-        self._calculation = Calculation(aging.at(symbols.t).model)
-        survival = {i: as_sympy(p) for i, (_, p) in self._calculation.point.items()}
+    def __init__(self, aging: LifetimeModel) -> None:
+        self._evaluator = Evaluator(aging.at(symbols.t).model)
+        survival = {i: as_sympy(p) for i, (_, p) in self._evaluator.point.items()}
         degrees: Counter[sympy.Expr] = Counter()
         for name, function in survival.items():
-            degrees[function] += self._calculation.degrees.get(name, 1)
+            degrees[function] += self._evaluator.degrees.get(name, 1)
         self.factors = [closed_form.terms_of(function) for function in degrees]
         if len({kind.shape for terms in self.factors for kind in terms} - {None}) > 1:
             raise NoClosedForm
         self._ring = Ring(list(degrees.values()))
         variable = {function: self._ring.generator(n) for n, function in enumerate(degrees)}
-        self.point = {i: Complementary(1 - variable[R], variable[R]) for i, R in survival.items()}
-        constants = self._calculation.constants.items()
-        self.function = self._calculation.function(
-            {k: self._ring.constant(x) for k, x in constants}
-        )
+        self.point = {i: Chances(1 - variable[R], variable[R]) for i, R in survival.items()}
+        constants = self._evaluator.constants.items()
+        self.function = self._evaluator.function({k: self._ring.constant(x) for k, x in constants})
         self._monomials: dict[int, Terms] = {0: {Kind(): sympy.S.One}}
 
     def polynomial(self, number: Number) -> Polynomial:
@@ -138,7 +136,7 @@ class Expansion:
         return terms
 
 
-def _closed(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
+def _closed(aging: LifetimeModel, integrand: Integrand, until: sympy.Expr) -> Results:
     expansion = Expansion(aging)
     factors = factors_of(expansion.function, expansion.point, integrand.formula is not None)
     results = {}
@@ -150,21 +148,21 @@ def _closed(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
     return results
 
 
-def _weights(aging: Aging, integrand: Integrand) -> dict[Any, sympy.Expr]:
+def _weights(aging: LifetimeModel, integrand: Integrand) -> dict[Any, sympy.Expr]:
     formula, names, m = integrand
     if formula is None:
         return {(): m * symbols.t ** (m - 1)}
     return {i: as_sympy(aging.laws[i]._at(formula, symbols.t, aging.exact)) for i in names}
 
 
-def _unevaluated(aging: Aging, integrand: Integrand, until: sympy.Expr) -> Results:
+def _unevaluated(aging: LifetimeModel, integrand: Integrand, until: sympy.Expr) -> Results:
     weights, is_by_component = _weights(aging, integrand), integrand.formula is not None
 
     def integrands(form: str) -> Results:
-        calculation = Calculation(aging.at(symbols.t).model, form=form)
+        evaluator = Evaluator(aging.at(symbols.t).model, form=form)
         if form in SHORT_FORMS:
-            return calculation.run(weighted, {key: as_operand(x) for key, x in weights.items()})
-        factors = calculation.run(lambda Q, point, _: factors_of(Q, point, is_by_component))
+            return evaluator.run(weighted, {key: as_operand(x) for key, x in weights.items()})
+        factors = evaluator.run(lambda Q, point, _: factors_of(Q, point, is_by_component))
         return {key: weight * factors[key] for key, weight in weights.items()}
 
     def weighted(Q: Unreliability, point: Point, extras: dict[Any, Number]) -> Results:

@@ -4,12 +4,12 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.evaluation import in_some_form, reshaped
-from symrel.algebra.series import net_sum
-from symrel.algebra.values import Result, as_result, has_symbols
-from symrel.measures.lifetime.aging import Aging, Model
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.evaluation import in_some_form, reshaped
+from symrel.arithmetic.series import net_sum
+from symrel.arithmetic.values import Result, as_result, has_symbols
 from symrel.measures.lifetime.integrals import Integrand, integrate
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System, as_system
@@ -30,7 +30,7 @@ def density(system: Model) -> Result:
     >>> sr.density(sr.parallel(1, 2).given(lifetime=sr.Exponential(rate=1)))
     2*exp(-t) - 2*exp(-2*t)
     """
-    aging = Aging.of(system, "the density")
+    aging = LifetimeModel.of(system, "the density")
     return aging.with_densities(lambda _, shares: {"f": net_sum(shares.values())})["f"]
 
 
@@ -48,7 +48,7 @@ def hazard(system: Model) -> Result:
     >>> sr.hazard(sr.series(1, 2).given(lifetime=sr.Exponential))
     lambda_1 + lambda_2
     """
-    aging = Aging.of(system, "the hazard")
+    aging = LifetimeModel.of(system, "the hazard")
     return aging.with_densities(lambda R, shares: {"z": Ratio(net_sum(shares.values()), R)})["z"]
 
 
@@ -72,7 +72,7 @@ def mttf(system: Model | KOutOfN) -> Result:
     """
     if isinstance(system, KOutOfN):
         return system._mttf()
-    aging = Aging.of(system, "the MTTF")
+    aging = LifetimeModel.of(system, "the MTTF")
     if isinstance(system, System) and len(system.components) == 1 and not system.irrelevant:
         (law,) = aging.laws.values()
         if law._has("by_mean"):
@@ -94,7 +94,9 @@ def moment(system: Model, order: int) -> Result:
     >>> sr.moment(sr.series(1, 2).given(lifetime=sr.Exponential), 2)
     2/(lambda_1 + lambda_2)**2
     """
-    results = integrate(Aging.of(system, "a moment"), Integrand(moment=as_count(order, "order")))
+    results = integrate(
+        LifetimeModel.of(system, "a moment"), Integrand(moment=as_count(order, "order"))
+    )
     return reshaped(results, system.form)[()]
 
 

@@ -9,28 +9,28 @@ import mpmath
 import numpy as np
 import sympy
 
-from symrel.algebra import quadrature
-from symrel.algebra.evaluation import estimate
-from symrel.algebra.quadrature import Array
-from symrel.algebra.values import Complementary, Value, as_mpf, has_symbols
+from symrel.arithmetic import quadrature
+from symrel.arithmetic.evaluation import estimate
+from symrel.arithmetic.quadrature import Array
+from symrel.arithmetic.values import Chances, Value, as_mpf, has_symbols
 from symrel.errors import ModelError
-from symrel.measures.lifetime.aging import Aging, Results, factors_of
-from symrel.model.calculation import Calculation
-from symrel.model.laws.base import Law
+from symrel.laws.base import Law
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Results, factors_of
+from symrel.model.evaluator import Evaluator
 
 LOG_RANGE = 690.0  # The logarithm of nearly the largest float.
 _TAIL = 128.0  # How far past the last failures the integral runs, in the logarithm.
 _NEGLIGIBLE = 1e-12
 
 
-def in_floats(aging: Aging, number: Callable[[Any], Any] = float) -> Aging:
+def in_floats(aging: LifetimeModel, number: Callable[[Any], Any] = float) -> LifetimeModel:
     """Round every parameter, so that nothing is computed exactly."""
 
     def converted(value: Value) -> Value:
         return value if has_symbols(value) else number(value)
 
     rounded = aging.mapped(converted)
-    return Aging(rounded.model.given(exact=False), rounded.laws)
+    return LifetimeModel(rounded.model.given(exact=False), rounded.laws)
 
 
 def _as_mpf(value: Any) -> mpmath.mpf:
@@ -42,7 +42,7 @@ def _as_mpf(value: Any) -> mpmath.mpf:
 
 
 def by_quadrature(
-    aging: Aging,
+    aging: LifetimeModel,
     formula: str | None,
     names: tuple[str, ...],
     moment: int,
@@ -119,14 +119,19 @@ def _edges(laws: set[Law], origin: float, top: float) -> list[float]:
 
 
 def _integrands(
-    aging: Aging, formula: str | None, names: tuple[str, ...], m: int, origin: Any, wait: Array
+    aging: LifetimeModel,
+    formula: str | None,
+    names: tuple[str, ...],
+    m: int,
+    origin: Any,
+    wait: Array,
 ) -> Array:
     def of_laws(formula: str, names: Any) -> dict[str, Array]:
         values = {x: x._after(formula, origin, wait) for x in {aging.laws[i] for i in names}}
         return {i: values[aging.laws[i]] for i in names}
 
     failed, working = (of_laws(outcome, aging.laws) for outcome in ("failure", "survival"))
-    point = {i: Complementary(failed[i], working[i]) for i in aging.laws}
+    point = {i: Chances(failed[i], working[i]) for i in aging.laws}
     results = _swept(aging, point, len(wait), gradient=formula is not None)
     if formula is None:
         R = results[()]
@@ -134,10 +139,10 @@ def _integrands(
     return np.array([results[i] * weight * wait for i, weight in of_laws(formula, names).items()])
 
 
-def _swept(aging: Aging, point: dict[str, Complementary], count: int, gradient: bool) -> Results:
-    calculation = Calculation(aging.at(0.0).model)
+def _swept(aging: LifetimeModel, point: dict[str, Chances], count: int, gradient: bool) -> Results:
+    evaluator = Evaluator(aging.at(0.0).model)
 
     def computation(numbers: dict[Any, Any]) -> Results:
-        return factors_of(calculation.function(numbers), {i: numbers[i] for i in point}, gradient)
+        return factors_of(evaluator.function(numbers), {i: numbers[i] for i in point}, gradient)
 
-    return estimate(computation, {**point, **calculation.constants}, count, calculation.prepare())
+    return estimate(computation, {**point, **evaluator.constants}, count, evaluator.prepare())

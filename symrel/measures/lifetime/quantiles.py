@@ -8,10 +8,9 @@ import mpmath
 import numpy as np
 import sympy
 
-from symrel.algebra.closed_form import NoClosedForm, raised
-from symrel.algebra.evaluation import reshaped
-from symrel.algebra.substitution import rounded
-from symrel.algebra.values import (
+from symrel.arithmetic.evaluation import reshaped
+from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.values import (
     Result,
     Value,
     as_exact,
@@ -22,10 +21,11 @@ from symrel.algebra.values import (
     has_symbols,
 )
 from symrel.errors import ModelError, TooLarge
-from symrel.measures.lifetime.aging import Aging, Model
+from symrel.laws.closed_form import NoClosedForm, raised
 from symrel.measures.lifetime.integrals import Expansion, precision_of
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
 from symrel.measures.lifetime.numeric import LOG_RANGE, in_floats
-from symrel.model.calculation import Calculation
+from symrel.model.evaluator import Evaluator
 
 _HIGHEST_DEGREE = 24
 _POINTS_A_ROUND = 17
@@ -53,11 +53,11 @@ def quantile(system: Model, fraction: Any) -> Result:
     check_probability(share, "the fraction")
     if np.any(share == 0) or np.any(share == 1):
         raise ModelError("the fraction must lie strictly between 0 and 1; B10 is 0.1")
-    times = Aging.of(system, "a quantile").by_sample(lambda *x: {(): _quantile(*x)}, share)
+    times = LifetimeModel.of(system, "a quantile").by_sample(lambda *x: {(): _quantile(*x)}, share)
     return reshaped(times, system.form)[()]
 
 
-def _quantile(aging: Aging, share: Value) -> Result:
+def _quantile(aging: LifetimeModel, share: Value) -> Result:
     values = [*aging.parameters, share]
     is_symbolic, digits = any(map(has_symbols, values)), precision_of(values, aging.exact)
     if is_symbolic or digits is None:
@@ -81,9 +81,9 @@ def _quantile(aging: Aging, share: Value) -> Result:
     return time * mpmath.findroot(excess, (1, 1 + mpmath.mpf(1e-9)), verify=False)
 
 
-def _closed(aging: Aging, share: sympy.Expr) -> sympy.Expr:
+def _closed(aging: LifetimeModel, share: sympy.Expr) -> sympy.Expr:
     expansion = Expansion(aging)
-    terms = expansion.terms(expansion.function.value(expansion.point).second)
+    terms = expansion.terms(expansion.function.value(expansion.point).working)
     if not terms or any(kind.power != 0 or kind.logs or kind.shape is None for kind in terms):
         raise NoClosedForm
     # R must be a polynomial in z = exp(-A t^b) for one A.
@@ -105,10 +105,10 @@ def _closed(aging: Aging, share: sympy.Expr) -> sympy.Expr:
     return (wait / unit) ** root * raised(first.rate, -root)
 
 
-def _by_bracketing(aging: Aging, share: Fraction) -> float:
+def _by_bracketing(aging: LifetimeModel, share: Fraction) -> float:
     def has_failed(times: Any) -> Any:
         side = share > 0.5  # The smaller of Q and R has the digits.
-        chance = Calculation(aging.at(times).model).run(lambda Q, x, _: {(): Q.value(x)[side]})[()]
+        chance = Evaluator(aging.at(times).model).run(lambda Q, x, _: {(): Q.value(x)[side]})[()]
         reached = chance <= float(1 - share) if side else chance >= float(share)
         return np.broadcast_to(reached, times.shape)
 

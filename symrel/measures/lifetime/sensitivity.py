@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrel.algebra.closed_form import factored_sum
-from symrel.algebra.domains import Ratio
-from symrel.algebra.evaluation import SHORT_FORMS, in_some_form, reshaped, shares_of
-from symrel.algebra.functions import as_operand, combine, sum_of
-from symrel.algebra.series import net_sum
-from symrel.algebra.values import Number, Result, Value, as_result, has_symbols
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.evaluation import SHORT_FORMS, in_some_form, reshaped, shares_of
+from symrel.arithmetic.expressions import factored_sum
+from symrel.arithmetic.functions import as_operand, combine, sum_of
+from symrel.arithmetic.series import net_sum
+from symrel.arithmetic.values import Number, Result, Value, as_result, has_symbols
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
 from symrel.errors import ModelError
-from symrel.measures.lifetime.aging import Aging, Model
+from symrel.laws.base import Law
 from symrel.measures.lifetime.integrals import Integrand, integrate
 from symrel.measures.lifetime.life import mttf
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
 from symrel.measures.signatures import members_by_type
-from symrel.model.calculation import Calculation
-from symrel.model.laws.base import Law
+from symrel.model.evaluator import Evaluator
 from symrel.model.survival_signature import SurvivalSignature
 from symrel.model.system import as_system
 from symrel.model.types import Group
@@ -80,7 +80,7 @@ def sensitivity(
             raise ModelError("types= goes with a named parameter; a symbol gives one expression")
         return _by_symbol(model, _in_data(model, wrt, of), of, elasticity)
     check_choice(wrt, PARAMETERS, "wrt")
-    data, formula = model._data, f"by_{wrt}"
+    data, formula = model.given_data, f"by_{wrt}"
     laws = {
         name: law
         for name in model.components
@@ -92,7 +92,7 @@ def sensitivity(
     groups = _having(members_by_type(model, types), laws, wrt) if is_by_type else None
     values = {i: law._value(wrt, data.exact) for i, law in laws.items()} if elasticity else None
     if of == "mttf":
-        slopes = integrate(Aging.of(model, "the MTTF"), Integrand(formula, tuple(laws)))
+        slopes = integrate(LifetimeModel.of(model, "the MTTF"), Integrand(formula, tuple(laws)))
         slopes = _finished(model, of, slopes, values, groups)
     else:
         own = {law: law._at(formula, data.time, data.exact) for law in set(laws.values())}
@@ -126,11 +126,11 @@ def _by_chain_rule(
         return {key: Ratio(term, whole[of == "reliability"]) for key, term in terms.items()}
 
     def in_form(form: str) -> dict[str, Result]:
-        calculation = Calculation(model, form=form)
-        inputs = [*extras.values(), *(q for q, _ in calculation.point.values())]
+        evaluator = Evaluator(model, form=form)
+        inputs = [*extras.values(), *(q for q, _ in evaluator.point.values())]
         if form in SHORT_FORMS and any(has_symbols(x) or isinstance(x, sympy.Expr) for x in inputs):
-            return calculation.run(short, {key: as_operand(x) for key, x in extras.items()})
-        B = calculation.run(
+            return evaluator.run(short, {key: as_operand(x) for key, x in extras.items()})
+        B = evaluator.run(
             lambda Q, point, _: {i: sign * B for i, B in Q.gradient(point).slopes.items()}
         )
         slopes = {i: _times(B[i], slope) for i, slope in own.items()}
@@ -156,9 +156,7 @@ def _finished(
 def _whole(model: Model, of: str) -> Result:
     if of == "mttf":
         return mttf(model)
-    return Calculation(model).run(lambda Q, point, _: {"R": Q.value(point)[of == "reliability"]})[
-        "R"
-    ]
+    return Evaluator(model).run(lambda Q, point, _: {"R": Q.value(point)[of == "reliability"]})["R"]
 
 
 def _times(first: Result, second: Value) -> Result:
@@ -180,8 +178,8 @@ def _common_factors_out(total: Result) -> Result:
 
 def _in_data(model: Model, wrt: sympy.Symbol, of: str) -> sympy.Symbol:
     """Find the symbol of that name, so that its assumptions need not be repeated."""
-    at_symbol = model if of != "mttf" else Aging.of(model, "the MTTF").at(None).model
-    chances = (x for _, p in Calculation(at_symbol).point.values() for x in np.ravel(p))
+    at_symbol = model if of != "mttf" else LifetimeModel.of(model, "the MTTF").at(None).model
+    chances = (x for _, p in Evaluator(at_symbol).point.values() for x in np.ravel(p))
     found = {symbol for x in chances if has_symbols(x) for symbol in x.free_symbols}
     by_name = {symbol.name: symbol for symbol in sorted(found, key=str)}
     if wrt not in found and wrt.name not in by_name:
@@ -197,6 +195,6 @@ def _by_symbol(model: Model, symbol: sympy.Symbol, of: str, elasticity: bool) ->
     if of == "mttf":
         slopes = {"": _diff(mttf(model), symbol)}
         return _finished(model, of, slopes, {"": symbol} if elasticity else None, None)[""]
-    own = {i: _diff(p, symbol) for i, (_, p) in Calculation(model).point.items()}
+    own = {i: _diff(p, symbol) for i, (_, p) in Evaluator(model).point.items()}
     values = dict.fromkeys(own, symbol) if elasticity else None
     return _by_chain_rule(model, of, own, values, {"": tuple(own)})[""]

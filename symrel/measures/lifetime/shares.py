@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrel.algebra.domains import Ratio
-from symrel.algebra.evaluation import reshaped, shares_of
-from symrel.algebra.functions import sum_of
-from symrel.algebra.series import net_sum
-from symrel.algebra.values import Result, has_symbols
+from symrel.arithmetic.domains import Ratio
+from symrel.arithmetic.evaluation import reshaped, shares_of
+from symrel.arithmetic.functions import sum_of
+from symrel.arithmetic.series import net_sum
+from symrel.arithmetic.values import Result, has_symbols
 from symrel.display.table import Table
 from symrel.errors import ModelError
-from symrel.measures.lifetime.aging import Aging, Model
+from symrel.laws.survival import Lifetime
 from symrel.measures.lifetime.integrals import Integrand, integrate
+from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
 from symrel.model.data import as_time
-from symrel.model.laws.survival import Lifetime
 from symrel.model.survival_signature import SurvivalSignature
 
 
@@ -36,7 +36,7 @@ def barlow_proschan(system: Model, until: Any = sympy.oo, at: Any = None) -> Tab
     >>> sr.barlow_proschan(sr.series("A", "B").given(lifetime=sr.Exponential))["A"]
     lambda_A/(lambda_A + lambda_B)
     """
-    aging, end = Aging.of(system, "Barlow-Proschan importance"), as_time(until)
+    aging, end = LifetimeModel.of(system, "Barlow-Proschan importance"), as_time(until)
     if at is not None:
         if end is not sympy.oo:
             raise ModelError("give until= or at=, not both")
@@ -55,7 +55,7 @@ def barlow_proschan(system: Model, until: Any = sympy.oo, at: Any = None) -> Tab
     return _table(system, shares_of(shares, total, system.form), "barlow_proschan")
 
 
-def _surely_fails(aging: Aging) -> bool:
+def _surely_fails(aging: LifetimeModel) -> bool:
     laws = aging.laws.values()
     if any(isinstance(law, Lifetime) for law in laws):
         return False
@@ -64,14 +64,14 @@ def _surely_fails(aging: Aging) -> bool:
     )
 
 
-def _failed_by(aging: Aging, end: Any, total: Result) -> Result:
+def _failed_by(aging: LifetimeModel, end: Any, total: Result) -> Result:
     """Return the sum of the shares in its short form, Q(T) - Q(0)."""
     if end is sympy.oo or any(isinstance(law, Lifetime) for law in aging.laws.values()):
         return total
     return aging.at(end).model.unreliability() - aging.at(0).model.unreliability()
 
 
-def _check_no_jumps(aging: Aging, end: Any, total: Result) -> None:
+def _check_no_jumps(aging: LifetimeModel, end: Any, total: Result) -> None:
     if own := [name for name, law in aging.laws.items() if isinstance(law, Lifetime)]:
         last = 1e300 if end is sympy.oo else np.asarray(end, dtype=float)[()]
         failed = aging.at(last).model.given(exact=False).unreliability()
@@ -99,7 +99,7 @@ def natvig(system: Model, normalized: bool = True) -> Table:
     >>> sr.natvig(sr.parallel("A", "B").given(lifetime=laws))["A"]
     16/21
     """
-    aging = Aging.of(system, "Natvig importance")
+    aging = LifetimeModel.of(system, "Natvig importance")
     gains = integrate(aging, Integrand("repair_gain", system.components))
     if not normalized:
         return _table(system, reshaped(gains, system.form), "natvig_gain")

@@ -1,0 +1,267 @@
+"""The number domains: how values enter a computation, and how its results leave."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.arithmetic.bounded import Bounded
+from symrel.arithmetic.circuit import Traced, Wire
+from symrel.arithmetic.expressions import Translator, degrees
+from symrel.arithmetic.polynomial import Polynomial, too_many_terms
+from symrel.arithmetic.series import NOISY_DIGITS
+from symrel.arithmetic.values import (
+    Chances,
+    Floats,
+    Number,
+    Result,
+    Value,
+    as_fraction,
+    as_mpf,
+    as_sympy,
+)
+
+FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
+_FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
+_SHORT = decimal.Context(40, flags=[], traps=[])  # A float is read from it many times faster.
+
+
+class Ratio(NamedTuple):
+    """A quotient, left for the domain to divide: x/0 is infinite and 0/0 is nan."""
+
+    top: Number
+    bottom: Number
+
+
+class Pole(Ratio):
+    """An infinity with the sign of a quotient."""
+
+
+class Domain(ABC):
+    """A kind of arithmetic."""
+
+    @abstractmethod
+    def lift(self, value: Value) -> Number:
+        """Bring a value in."""
+
+    @abstractmethod
+    def export(self, number: Number) -> Result:
+        """Take a result out."""
+
+    @abstractmethod
+    def divide(self, top: Number, bottom: Number) -> Result:
+        """Take a quotient out."""
+
+    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+        """Take out all that a formula returned."""
+        return {key: self.result(number) for key, number in numbers.items()}
+
+    def result(self, number: Number) -> Result:
+        """Take out whatever a formula returned."""
+        if not isinstance(number, Ratio):
+            return self.export(number)
+        quotient = self.divide(*number)
+        if not isinstance(number, Pole):
+            return quotient
+        is_symbolic = isinstance(quotient, sympy.Expr)
+        return sympy.sign(quotient) * sympy.oo if is_symbolic else quotient * math.inf
+
+    def lift_pair(self, pair: Chances) -> Chances:
+        """Bring in two values so that they add up to 1 exactly. The smaller is the accurate one."""
+        first, second = pair
+        if isinstance(first, sympy.Expr) or isinstance(second, sympy.Expr) or first <= second:
+            lifted = self.lift(first)
+            return Chances(lifted, 1 - lifted)
+        lifted = self.lift(second)
+        return Chances(1 - lifted, lifted)
+
+    def arithmetic(self) -> AbstractContextManager[Any]:
+        """Return the context in which this domain's numbers must be combined."""
+        return nullcontext()
+
+    def context(self) -> dict[Any, Any]:
+        """Return what a formula finds among its numbers, beside its inputs."""
+        return {}
+
+
+def over_zero(top: sympy.Expr) -> sympy.Expr:
+    """Divide by zero."""
+    top = sympy.S.One * top
+    if top == 0:
+        return sympy.nan
+    return -sympy.oo if top.is_negative else sympy.oo
+
+
+def float_digits(values: Iterable[Value]) -> int | None:
+    """Return the digits of the longest float among some values, or None if all are exact."""
+    digits = []
+    for value in values:
+        if isinstance(value, sympy.Expr):
+            digits += [mpmath.libmp.prec_to_dps(f._prec) for f in value.atoms(sympy.Float)]
+        elif not isinstance(value, Fraction):
+            digits.append(15 if isinstance(value, float) else mpmath.mp.dps)
+    return max(digits, default=None)
+
+
+class Rationals(Domain):
+    """Exact fractions."""
+
+    def lift(self, value: Value) -> Number:
+        return as_fraction(value)
+
+    def export(self, number: Number) -> Result:
+        return as_sympy(number)
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        return as_sympy(Fraction(top) / bottom) if bottom else over_zero(as_sympy(top))
+
+
+class Polynomials(Domain):
+    """Polynomials in the symbols of the data. Floats are computed exactly and rounded last."""
+
+    def __init__(self, values: Sequence[Value]) -> None:
+        """Make room for any formula that is linear in each of these values."""
+        bounds: Counter[sympy.Expr] = Counter()
+        for value in values:
+            if isinstance(value, sympy.Expr):
+                bounds.update(degrees(value))
+        self._translator = Translator(bounds, float_digits(values))
+
+    def lift(self, value: Value) -> Number:
+        if isinstance(value, sympy.Expr):
+            return self._translator.to_polynomial(value)
+        return self._translator.ring.constant(as_fraction(value))
+
+    def export(self, number: Number) -> Result:
+        is_polynomial = isinstance(number, Polynomial)
+        return self._translator.to_sympy(number) if is_polynomial else as_sympy(number)
+
+    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+        parts = (part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x]))
+        terms = (term for part in parts if isinstance(part, Polynomial) for term in part.terms)
+        if sum(map(int.bit_count, terms)) > FACTORS_PER_TERM * self._translator.ring.most_terms:
+            raise too_many_terms()
+        return super().results(numbers)
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        if top and bottom:
+            one = self._translator.ring.constant(1)
+            top, bottom = self._translator.cancel(one * top, one * bottom)
+        above, below = self.export(top), self.export(bottom)
+        return over_zero(above) if below == 0 else above / below
+
+
+class Circuits(Domain):
+    """Wires, which record the formula instead of computing it."""
+
+    def lift(self, value: Value) -> Number:
+        return value if isinstance(value, Wire) else as_fraction(value)
+
+    def lift_pair(self, pair: Chances) -> Chances:
+        return pair if isinstance(pair.failed, Wire) else super().lift_pair(pair)
+
+    def export(self, number: Number) -> Result:
+        return Traced(number, 1)
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        return Traced(top, bottom)
+
+
+class Decimals(Domain):
+    """Floats, computed as decimals so long that no cancellation reaches the digits returned.
+
+    The C implementation of ``decimal`` makes this only a few times slower than Python's floats.
+    """
+
+    def __init__(self, digits: int = _FLOAT_RANGE) -> None:
+        self._context = decimal.Context(
+            digits + NOISY_DIGITS, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX,
+            clamp=0, flags=[], traps=[],
+        )  # fmt: skip
+
+    def arithmetic(self) -> AbstractContextManager[Any]:
+        return decimal.localcontext(self._context)
+
+    def lift(self, value: Value) -> Number:
+        if isinstance(value, float):
+            return Decimal(repr(float(value)))
+        if isinstance(value, mpmath.mpf):
+            sign, mantissa, exponent, _ = value._mpf_
+            return (-1 if sign else 1) * int(mantissa) * Decimal(2) ** int(exponent)
+        return Decimal(value.numerator) / value.denominator
+
+    def export(self, number: Number) -> Result:
+        short = _SHORT.plus(number) if isinstance(number, Decimal) else number
+        return float(short) + 0.0  # No negative zero.
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        return self.export(Decimal(top) / (bottom or 0))
+
+
+class Multiprecision(Decimals):
+    """mpmath numbers, at mpmath's working precision."""
+
+    _MOST_EXTRA_DIGITS = 20_000
+
+    def __init__(self, values: Iterable[Value]) -> None:
+        """Keep enough digits for a result as small as the product of all the values."""
+        zeros = sum(max(-mpmath.mag(value), 0) for value in map(as_mpf, values) if value)
+        extra = min(max(math.ceil(zeros * math.log10(2)), _FLOAT_RANGE), self._MOST_EXTRA_DIGITS)
+        super().__init__(mpmath.mp.dps + extra)
+
+    def export(self, number: Number) -> Result:
+        number = Decimal(number)
+        if not number.is_finite():
+            return mpmath.mpf(float(number))
+        sign, digits, exponent = number.as_tuple()
+        kept = digits[: mpmath.mp.dps + NOISY_DIGITS]
+        with mpmath.extradps(NOISY_DIGITS):
+            scale = mpmath.mpf(10) ** (int(exponent) + len(digits) - len(kept))
+            accurate = int(Decimal((sign, kept, 0))) * scale
+        return +accurate
+
+
+class Samples(Domain):
+    """Arrays of floats. It notes the samples whose results it cannot vouch for."""
+
+    _UNDERFLOW = 1e-280
+
+    def __init__(self, count: int) -> None:
+        self.doubtful = np.zeros(count, dtype=bool)
+
+    def arithmetic(self) -> AbstractContextManager[Any]:
+        return np.errstate(all="ignore")
+
+    def lift(self, value: Value) -> Number:
+        if not isinstance(value, np.ndarray) and value == 0:
+            return 0
+        return Bounded.rounded(self._filled(value))
+
+    def lift_pair(self, pair: Chances) -> Chances:
+        return Chances(*(Bounded.rounded(self._filled(value)) for value in pair))
+
+    def export(self, number: Number) -> Result:
+        if not isinstance(number, Bounded):
+            return self._filled(number)
+        self.doubtful |= number.is_doubtful()
+        return number.value + 0.0
+
+    def divide(self, top: Number, bottom: Number) -> Result:
+        for number in (top, bottom):
+            if isinstance(number, Bounded):
+                self.doubtful |= np.abs(number.value) < self._UNDERFLOW
+        return self.export(top) / self.export(bottom) + 0.0
+
+    def _filled(self, value: Value) -> Floats:
+        return value if isinstance(value, np.ndarray) else np.full(len(self.doubtful), float(value))

@@ -1,0 +1,239 @@
+"""Run a formula in the domain that its inputs call for.
+
+A formula here is a function from named numbers to named numbers. It may add, subtract and
+multiply, must be linear in each input, and returns a ``Ratio`` where it wants to divide.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.arithmetic.circuit import Wire
+from symrel.arithmetic.domains import (
+    Circuits,
+    Decimals,
+    Domain,
+    Multiprecision,
+    Polynomials,
+    Ratio,
+    Rationals,
+    Samples,
+)
+from symrel.arithmetic.functions import as_operand, quotient
+from symrel.arithmetic.values import (
+    Chances,
+    Number,
+    Result,
+    Value,
+    as_exact,
+    common_shape,
+    has_symbols,
+)
+from symrel.errors import TooLong
+from symrel.garbage_collection import without_garbage_collection
+from symrel.size_limits import limits, terms_at_most
+
+Key = TypeVar("Key", bound=Hashable)
+Inputs = Mapping[Any, Value | Chances]
+Computation = Callable[[dict[Any, Number]], Mapping[Key, Number]]
+
+T = TypeVar("T")
+
+FORMS = ("expanded", "factored", "named")
+SHORT_FORMS = FORMS[1:]
+
+_FLOATS_PER_BLOCK = 1 << 22
+_SYMBOLS_PER_TERM = 10
+
+
+def evaluate(
+    formula: Computation[Key],
+    inputs: Inputs,
+    *,
+    exact: bool = False,
+    nodes: int | None = None,
+    is_wide: bool = False,
+    form: str | None = None,
+) -> dict[Key, Result]:
+    """Compute a formula, with results of the kind that the inputs call for.
+
+    Parameters
+    ----------
+    exact
+        Whether floats are read as the decimals typed.
+    nodes
+        The size of the diagram that the formula sweeps. With None, samples go one at a time,
+        so that the formula may branch on its numbers.
+    is_wide
+        Whether it sweeps so many nodes a level that NumPy pays even for one sample.
+    form
+        How a result with symbols is written. See ``in_some_form`` for None.
+    """
+    values = _flattened(inputs)
+    kinds = set(map(type, values))
+    if Wire in kinds:
+        return _run(formula, inputs, Circuits())
+    if kinds == {float} and not (exact or is_wide):
+        return _run(formula, inputs, Decimals())
+    shape = common_shape(values)
+    in_floats = not exact and not any(map(_needs_more_than_floats, values))
+    if shape is None:
+        if not (
+            is_wide and nodes and in_floats and any(isinstance(value, float) for value in values)
+        ):
+            return _scalar(formula, inputs, exact, form)
+        return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes or 1).items()}
+
+    def flat(value: Value) -> Value:
+        return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
+
+    inputs, count = _mapped(flat, inputs), math.prod(shape)
+    if count == 0 or (in_floats and nodes is not None):
+        results = _vectorised(formula, inputs, count, nodes or 1)
+    else:
+        results = {}
+        for sample in range(count):
+            at_sample = _scalar(formula, _part(inputs, sample), exact, form)
+            _store(results, at_sample, sample, count, float if in_floats else object)
+    return {key: array.reshape(shape) for key, array in results.items()}
+
+
+def estimate(
+    formula: Computation[Key], inputs: Inputs, count: int, nodes: int
+) -> dict[Key, Result]:
+    """Compute on flat arrays, for a sum in which no single sample needs all its digits."""
+    if any(map(_needs_more_than_floats, _flattened(inputs))):
+        return evaluate(formula, inputs)
+    return _vectorised(formula, inputs, count, nodes, redo=False)
+
+
+def _needs_more_than_floats(value: Value) -> bool:
+    if isinstance(value, np.ndarray):
+        return bool(value.dtype == object)
+    return isinstance(value, sympy.Expr | mpmath.mpf)
+
+
+def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
+    """Do a job in a form. With None, do it in the first of the choices that is not too long."""
+    for candidate in choices[:-1] if form is None else ():
+        with suppress(TooLong):
+            return job(candidate)
+    return job(form or choices[-1])
+
+
+def reshaped(results: Mapping[Key, Result], form: str | None) -> dict[Key, Result]:
+    """Bring results that were worked out by other means into a short form, if one is asked for."""
+    symbolic = {key: x for key, x in results.items() if has_symbols(x)}
+    if form not in SHORT_FORMS or not symbolic:
+        return dict(results)
+    return {**results, **evaluate(lambda x: {key: x[key] for key in symbolic}, symbolic, form=form)}
+
+
+def shares_of(parts: Mapping[Key, Result], whole: Result, form: str | None) -> dict[Key, Result]:
+    """Divide results by one whole. In a short form, the factors that they share cancel."""
+    if form not in SHORT_FORMS or not any(map(has_symbols, (whole, *parts.values()))):
+        return {key: quotient(part, whole) for key, part in parts.items()}
+    inputs = {("part", key): part for key, part in parts.items()} | {("whole", None): whole}
+    return evaluate(
+        lambda x: {key: Ratio(x["part", key], x["whole", None]) for key in parts},
+        {key: as_operand(result) for key, result in inputs.items()},
+        form=form,
+    )
+
+
+def _symbolic(formula: Computation[Key], inputs: Inputs, form: str | None) -> dict[Key, Result]:
+    values = [x.failed if isinstance(x, Chances) else x for x in inputs.values()]
+
+    def in_form(own: str) -> dict[Key, Result]:
+        if own == "expanded":
+            return _run(formula, inputs, Polynomials(values))
+        # Only a short form pays for importing its machinery.
+        from symrel.arithmetic.short.domain import ShortForms
+
+        return _run(formula, inputs, ShortForms(values, uses_names=own == "named"))
+
+    try:
+        return in_some_form(form, in_form)
+    except TooLong:
+        if form == "factored":  # With few distinct symbols, the expanded form may be the shortest.
+            with suppress(TooLong), terms_at_most(limits.terms // _SYMBOLS_PER_TERM):
+                return in_form("expanded")
+        raise
+
+
+def _scalar(
+    formula: Computation[Key], inputs: Inputs, exact: bool, form: str | None
+) -> dict[Key, Result]:
+    if exact:
+        inputs = _mapped(as_exact, inputs)
+    values = _flattened(inputs)
+    domain: Domain
+    if any(isinstance(value, sympy.Expr) for value in values):
+        return _symbolic(formula, inputs, form)
+    if any(isinstance(value, mpmath.mpf) for value in values):
+        domain = Multiprecision(values)
+    elif any(isinstance(value, float) for value in values):
+        domain = Decimals()
+    else:
+        domain = Rationals()
+    return _run(formula, inputs, domain)
+
+
+def _vectorised(
+    formula: Computation[Key], inputs: Inputs, count: int, nodes: int, redo: bool = True
+) -> dict[Key, Result]:
+    """Compute in NumPy, and again in long decimals for each sample that lost its digits."""
+    results: dict[Key, Result] = {}
+    block = max(_FLOATS_PER_BLOCK // nodes, 1)
+    for start in range(0, max(count, 1), block):
+        samples = slice(start, min(start + block, count))
+        domain = Samples(samples.stop - start)
+        _store(results, _run(formula, _part(inputs, samples), domain), samples, count, float)
+        for sample in start + np.flatnonzero(domain.doubtful & redo):
+            for array in results.values():
+                array[sample] = 0
+            redone = _run(formula, _part(inputs, sample), Decimals())
+            _store(results, redone, sample, count, float)
+    return results
+
+
+@without_garbage_collection()
+def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key, Result]:
+    with domain.arithmetic():
+        numbers = {
+            key: domain.lift_pair(value) if isinstance(value, Chances) else domain.lift(value)
+            for key, value in inputs.items()
+        }
+        numbers.update(domain.context())
+        return domain.results(formula(numbers))
+
+
+def _store(
+    arrays: dict[Key, Result], results: dict[Key, Result], where: Any, count: int, dtype: type
+) -> None:
+    """Put results into their arrays. A key that a sample lacks is zero there."""
+    for key, result in results.items():
+        if key not in arrays:
+            arrays[key] = np.zeros(count, dtype)
+        arrays[key][where] = result
+
+
+def _part(inputs: Inputs, where: Any) -> Inputs:
+    return _mapped(lambda value: value[where] if isinstance(value, np.ndarray) else value, inputs)
+
+
+def _mapped(function: Callable[[Value], Value], inputs: Inputs) -> Inputs:
+    return {
+        key: Chances(*map(function, x)) if isinstance(x, Chances) else function(x)
+        for key, x in inputs.items()
+    }
+
+
+def _flattened(inputs: Inputs) -> list[Value]:
+    pairs = (x if isinstance(x, Chances) else (x,) for x in inputs.values())
+    return [value for pair in pairs for value in pair]

@@ -1,0 +1,157 @@
+"""SymPy expressions to sparse polynomials and back."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import cmp_to_key
+
+import sympy
+
+from symrel.arithmetic.polynomial import Polynomial, Ring, Terms
+from symrel.arithmetic.values import as_fraction, as_value
+
+_CANONICAL = cmp_to_key(sympy.Basic.compare)
+_HIGHEST_POWER = 64  # A higher power stays unexpanded, as a generator of its own.
+_MOST_TERMS_TO_CANCEL = 80
+_MOST_GENERATORS_TO_CANCEL = 12
+
+
+def degrees(expr: sympy.Expr) -> Counter[sympy.Expr]:
+    """Bound the degree in each generator: a symbol, or any other part that is no polynomial."""
+    found: Counter[sympy.Expr] = Counter()
+    if expr.is_Add:
+        for term in expr.args:
+            for generator, degree in degrees(term).items():
+                found[generator] = max(found[generator], degree)
+    elif expr.is_Mul or _is_small_power(expr):
+        for factor in _factors(expr):
+            found.update(degrees(factor))
+    elif not (expr.is_Rational or expr.is_Float):
+        found[expr] = 1
+    return found
+
+
+def _is_small_power(expr: sympy.Expr) -> bool:
+    return bool(expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= _HIGHEST_POWER)
+
+
+def _factors(expr: sympy.Expr) -> Iterable[sympy.Expr]:
+    return [expr.base] * int(expr.exp) if expr.is_Pow else list(expr.args)
+
+
+class Translator:
+    """The ring for given generators, and the way to and from SymPy."""
+
+    def __init__(self, bounds: Counter[sympy.Expr], digits: int | None = None) -> None:
+        """With ``digits``, the fractions among the coefficients come back as floats."""
+        self.generators = sorted(bounds, key=_CANONICAL)
+        self.ring = Ring([bounds[generator] for generator in self.generators])
+        self.digits = digits
+        self._numbers = {generator: number for number, generator in enumerate(self.generators)}
+        self._all_symbols = all(generator.is_Symbol for generator in self.generators)
+
+    def to_polynomial(self, expr: sympy.Expr) -> Polynomial:
+        """Expand an expression in the generators."""
+        if expr.is_Rational or expr.is_Float:
+            return self.ring.constant(as_fraction(as_value(expr, "a coefficient")))
+        if expr.is_Add:
+            return sum(map(self.to_polynomial, expr.args), self.ring.constant(0))
+        if expr.is_Mul or _is_small_power(expr):
+            return math.prod(map(self.to_polynomial, _factors(expr)), start=self.ring.constant(1))
+        return self.ring.generator(self._numbers[expr])
+
+    def to_sympy(self, polynomial: Polynomial) -> sympy.Expr:
+        """Return the expanded expression, in SymPy's canonical form."""
+        coefficients = {
+            value: self._coefficient(value, polynomial.denominator)
+            for value in set(polynomial.terms.values())
+        }
+        rows = [
+            (coefficients[value], list(self.ring.powers(monomial))[::-1])
+            for monomial, value in polynomial.terms.items()
+        ]
+        if self._all_symbols and all(e == 1 for _, powers in rows for _, e in powers):
+            return self._multilinear(rows, set(coefficients.values()))
+        return sympy.Add(*(
+            sympy.Mul(coefficient, *(self.generators[g] ** e for g, e in powers))
+            for coefficient, powers in rows
+        ))  # fmt: skip
+
+    def _coefficient(self, numerator: int, denominator: int) -> sympy.Expr:
+        exact = sympy.Rational(numerator, denominator)
+        return exact if self.digits is None or exact.is_Integer else exact.evalf(self.digits)
+
+    def _multilinear(
+        self, rows: list[tuple[sympy.Expr, list[tuple[int, int]]]], coefficients: set[sympy.Expr]
+    ) -> sympy.Expr:
+        """Assemble the sum directly, which is forty times faster than ``Add`` and ``Mul``.
+
+        That gives the canonical expression only if the arguments are in SymPy's order: the
+        constant, the symbols, and then the products by their length and their factors.
+        """
+        atoms = sorted([*coefficients, *self.generators], key=_CANONICAL)
+        rank = {atom: place for place, atom in enumerate(atoms)}
+        generator_rank = [rank[generator] for generator in self.generators]
+        constants, products = [], []
+        for coefficient, powers in rows:
+            factors = [generator_rank[generator] for generator, _ in powers]
+            if not factors:
+                constants.append(coefficient)
+            else:
+                is_one = coefficient is sympy.S.One
+                products.append(factors if is_one else [rank[coefficient], *factors])
+        products.sort(key=lambda factors: (len(factors), factors))
+        terms = [sympy.Mul._from_args([atoms[f] for f in factors], True) for factors in products]
+        return sympy.Add._from_args(constants + terms, True)
+
+    def cancel(self, top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """Divide out a common factor: any where both are short, and otherwise a monomial."""
+        monomials = [*top.terms, *bottom.terms]
+        used = 0
+        for monomial in monomials:
+            used |= monomial
+        generators = [generator for generator, _ in self.ring.powers(used)]
+        is_short = len(monomials) <= _MOST_TERMS_TO_CANCEL
+        if is_short and 0 < len(generators) <= _MOST_GENERATORS_TO_CANCEL:
+            upper, lower = self._cofactors(top.terms, bottom.terms, generators)
+        else:
+            common = self._common_monomial(monomials)
+            upper, lower = ({m - common: c for m, c in x.terms.items()} for x in (top, bottom))
+        upper = {monomial: value * bottom.denominator for monomial, value in upper.items()}
+        lower = {monomial: value * top.denominator for monomial, value in lower.items()}
+        # The lowest term below the line comes out positive, as in 1 - p.
+        lowest = lower[min(lower, key=lambda m: (sum(e for _, e in self.ring.powers(m)), m))]
+        scale = math.gcd(*upper.values(), *lower.values()) if self.digits is None else abs(lowest)
+        scale *= 1 if lowest > 0 else -1
+        return Polynomial(self.ring, upper, scale), Polynomial(self.ring, lower, scale)
+
+    def _common_monomial(self, monomials: list[int]) -> int:
+        common = dict(self.ring.powers(monomials[0]))
+        for monomial in monomials:
+            if not common:
+                break
+            common = {g: min(e, common[g]) for g, e in self.ring.powers(monomial) if g in common}
+        return sum(exponent << self.ring.offsets[g] for g, exponent in common.items())
+
+    def _cofactors(self, top: Terms, bottom: Terms, generators: list[int]) -> tuple[Terms, Terms]:
+        ring = sympy.ring([f"x{generator}" for generator in generators], sympy.ZZ)[0]
+        offsets = [self.ring.offsets[generator] for generator in generators]
+
+        def unpacked(monomial: int) -> tuple[int, ...]:
+            powers = dict(self.ring.powers(monomial))
+            return tuple(powers.get(generator, 0) for generator in generators)
+
+        def packed(exponents: tuple[int, ...]) -> int:
+            return sum(int(e) << offset for e, offset in zip(exponents, offsets, strict=True))
+
+        first, second = (ring({unpacked(m): c for m, c in x.items()}) for x in (top, bottom))
+        _, *cofactors = first.cofactors(second)
+        upper, lower = ({packed(m): int(c) for m, c in x.items()} for x in cofactors)
+        return upper, lower
+
+
+def factored_sum(addends: Iterable[sympy.Expr]) -> sympy.Expr:
+    """Add products, with the factors that all of them have in front."""
+    factors = [set(sympy.Mul.make_args(addend)) for addend in addends if addend != 0]
+    common = {x for x in set.intersection(*factors or [set()]) if not x.is_Number}
+    return sympy.Mul(*common) * sympy.Add(*(sympy.Mul(*(own - common)) for own in factors))

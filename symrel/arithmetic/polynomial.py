@@ -1,0 +1,154 @@
+"""Sparse polynomials with rational coefficients, built for sweeping a diagram.
+
+A monomial is one int with a bit field for each generator's exponent, so that a product of
+monomials is a sum of ints. The coefficients are ints over one shared denominator.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import reduce
+from operator import or_
+
+from symrel.errors import TooLong
+from symrel.size_limits import limits
+
+Terms = dict[int, int]
+
+_WORK_PER_TERM = 80  # Bounds all the intermediate polynomials together, and so the wait.
+
+
+def too_many_terms() -> TooLong:
+    """Make the error for a formula that is too long to expand."""
+    return TooLong(
+        f"the expanded formula is too large (limits.terms = {limits.terms:,}); give numbers, "
+        "or one symbol for all, with .given(q=...), or ask for a short form: .in_form('factored') "
+        "or .in_form('named') of the system, or form='factored' of .reliability()"
+    )
+
+
+class Ring:
+    """The layout of the monomials of one computation, and its budget of work."""
+
+    def __init__(
+        self, degrees: Sequence[int], most_terms: int | None = None, steps: int = 0
+    ) -> None:
+        """Make room for each generator up to its degree.
+
+        ``most_terms`` takes the place of the limit, for a computation of so many ``steps``.
+        """
+        self.offsets: list[int] = []
+        self._generator_at: list[int] = []
+        self._guard_bits = 0
+        for generator, degree in enumerate(degrees):
+            self.offsets.append(len(self._generator_at))
+            self._generator_at += [generator] * (degree.bit_length() + 1)
+            self._guard_bits |= 1 << (len(self._generator_at) - 1)
+        # A polynomial in one generator has no more terms than this, and is not charged for.
+        self._free_size = max(degrees, default=0) + 1
+        self.most_terms = limits.terms if most_terms is None else most_terms
+        self._work_left = _WORK_PER_TERM * (self.most_terms + steps)
+
+    def generator(self, number: int) -> Polynomial:
+        """Return a generator as a polynomial."""
+        return Polynomial(self, {1 << self.offsets[number]: 1})
+
+    def constant(self, value: Fraction | int) -> Polynomial:
+        """Return a number as a polynomial."""
+        return Polynomial(self, {0: value.numerator} if value else {}, value.denominator)
+
+    def powers(self, monomial: int) -> Iterator[tuple[int, int]]:
+        """Yield each generator in a monomial with its exponent, the last generator first."""
+        while monomial:
+            generator = self._generator_at[monomial.bit_length() - 1]
+            offset = self.offsets[generator]
+            exponent = monomial >> offset
+            monomial -= exponent << offset
+            yield generator, exponent
+
+    def charge(self, terms: Terms, work: int) -> None:
+        """Count the work that went into a polynomial, and stop at the limits."""
+        if len(terms) > self._free_size:
+            self._work_left -= work
+            if self._work_left < 0 or len(terms) > self.most_terms:
+                raise too_many_terms()
+
+    def check_exponents(self, terms: Terms) -> None:
+        """Make sure that no exponent has grown out of its field."""
+        if reduce(or_, terms, 0) & self._guard_bits:
+            raise OverflowError("an exponent passed the degree declared for its generator")
+
+
+class Polynomial:
+    """An immutable polynomial. It adds to and multiplies by ints and its own kind."""
+
+    __slots__ = ("denominator", "ring", "terms")
+
+    def __init__(self, ring: Ring, terms: Terms, denominator: int = 1) -> None:
+        self.ring = ring
+        self.terms = terms
+        self.denominator = denominator
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __neg__(self) -> Polynomial:
+        return self * -1
+
+    def __add__(self, other: Polynomial | int) -> Polynomial:
+        return self._plus(other, 1)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Polynomial | int) -> Polynomial:
+        return self._plus(other, -1)
+
+    def __rsub__(self, other: int) -> Polynomial:
+        return self.ring.constant(other)._plus(self, -1)
+
+    def _plus(self, other: Polynomial | int, sign: int) -> Polynomial:
+        if isinstance(other, int):
+            other = self.ring.constant(other)
+        elif not isinstance(other, Polynomial):
+            return NotImplemented
+        denominator = math.lcm(self.denominator, other.denominator)
+        terms = _scaled(self.terms, 0, denominator // self.denominator)
+        _accumulate(terms, other.terms, 0, sign * denominator // other.denominator)
+        self.ring.charge(terms, len(other.terms) + len(self.terms) // 4)  # A copy is cheap.
+        return Polynomial(self.ring, terms, denominator)
+
+    def __mul__(self, other: Polynomial | int) -> Polynomial:
+        if isinstance(other, int):
+            other = self.ring.constant(other)
+        elif not isinstance(other, Polynomial):
+            return NotImplemented
+        few, many = sorted((self.terms, other.terms), key=len)
+        terms: Terms = {}
+        for monomial, coefficient in few.items():
+            if terms:
+                _accumulate(terms, many, monomial, coefficient)
+            else:
+                terms = _scaled(many, monomial, coefficient)
+            self.ring.charge(terms, len(many))
+        self.ring.check_exponents(terms)
+        return Polynomial(self.ring, terms, self.denominator * other.denominator)
+
+    __rmul__ = __mul__
+
+
+def _scaled(terms: Terms, monomial: int, coefficient: int) -> Terms:
+    if not monomial and coefficient == 1:
+        return terms.copy()
+    return {key + monomial: value * coefficient for key, value in terms.items()}
+
+
+def _accumulate(total: Terms, terms: Terms, monomial: int, coefficient: int) -> None:
+    get = total.get
+    for key, value in terms.items():
+        shifted = key + monomial
+        if updated := get(shifted, 0) + value * coefficient:
+            total[shifted] = updated
+        else:
+            del total[shifted]

@@ -1,0 +1,178 @@
+"""Putting values into SymPy expressions, without ever reading text as an expression."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, cmp_to_key
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.values import Value, as_exact, as_sympy, as_value
+from symrel.errors import ModelError
+from symrel.names import as_items, shown
+
+Replacements = dict[sympy.Expr | str, sympy.Expr]
+_PLAIN_FUNCTIONS = (sympy.exp, sympy.log, sympy.gamma, sympy.polygamma, sympy.erfc)
+_GUARD_DIGITS = 5
+_DIGITS_OF_AN_EXPONENT = 100
+_MOST_WORKING_DIGITS = 1_000
+# Inside these, the least rounding can move a jump past the point of interest.
+_STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
+
+
+def as_replacements(arguments: Sequence[Any], takes_any_expression: bool = False) -> Replacements:
+    """Read the arguments of a ``subs``. A string on the left is the name of a symbol.
+
+    A new value must be real and finite, unless ``takes_any_expression`` is set.
+    """
+    if len(arguments) == 1:
+        (given,) = arguments
+        pairs = list(given.items()) if isinstance(given, Mapping) else as_items(given, "subs")
+    else:
+        pairs = [tuple(arguments)]
+    replacements: Replacements = {}
+    for pair in pairs:
+        if not (isinstance(pair, tuple | list) and len(pair) == 2):
+            raise ModelError(f"subs takes old and new, a mapping, or pairs, not {shown(pair)}")
+        old, new = pair
+        if not isinstance(old, sympy.Expr | str):
+            raise ModelError(f"only a symbol or an expression can be replaced, not {shown(old)}")
+        is_taken = takes_any_expression and isinstance(new, sympy.Expr)
+        value = new if is_taken else as_value(new, f"the value for {old}")
+        if isinstance(value, np.ndarray):
+            raise ModelError("subs takes no arrays; pass them to .given()")
+        replacements[old] = as_sympy(value)
+    return replacements
+
+
+def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
+    """Replace all at once. x/0 is infinite, and floats lose no digits to cancellation."""
+    given = matched(replacements, symbols_in(expr))
+    digits = digits_of([expr, *given.values()])
+    result = exactly(given, digits is not None)(expr)
+    return result if digits is None else rounded(result, digits)
+
+
+def matched(replacements: Replacements, free: set[sympy.Symbol]) -> dict[sympy.Expr, sympy.Expr]:
+    """Key replacements by the free symbols of their names, whatever the symbols' assumptions."""
+    of_name = defaultdict(list)
+    for symbol in free:
+        if not symbol.is_Dummy:
+            of_name[symbol.name].append(symbol)
+    given: dict[sympy.Expr, sympy.Expr] = {}
+    for old, new in replacements.items():
+        if isinstance(old, str) or (old.is_Symbol and not old.is_Dummy):
+            given |= dict.fromkeys(of_name[old if isinstance(old, str) else old.name], new)
+        else:
+            own = {x: of_name[x.name][0] for x in old.free_symbols - free if of_name[x.name]}
+            if (part := old.xreplace(own)).free_symbols <= free:
+                given[part] = new
+    return given | {old: new for old, new in replacements.items() if old in free}
+
+
+def digits_of(exprs: Iterable[sympy.Expr]) -> int | None:
+    """Return the digits of the longest float in some expressions, or None if they have none."""
+    precisions = [x._prec for expr in exprs for x in expr.atoms(sympy.Float)]
+    return int(mpmath.libmp.prec_to_dps(max(precisions))) if precisions else None
+
+
+def exactly(
+    given: Mapping[sympy.Expr, sympy.Expr], has_floats: bool
+) -> Callable[[sympy.Expr], sympy.Expr]:
+    """Return a function that makes the replacements, with floats read as the decimals typed."""
+    exact = {old: as_exact(new) for old, new in given.items()}
+    are_symbols = all(old.is_Symbol for old in exact)
+
+    def replaced(part: sympy.Expr) -> sympy.Expr:
+        return part.xreplace(exact) if are_symbols else part.subs(exact, simultaneous=True)
+
+    def function(expr: sympy.Expr) -> sympy.Expr:
+        result = replaced(expr := _as_typed(expr) if has_floats else expr)
+        if result.has(sympy.zoo):
+            return -sympy.oo if replaced(sympy.numer(expr)).is_negative else sympy.oo
+        return result
+
+    return function
+
+
+def with_symbols_renamed(
+    expr: sympy.Expr, names: Mapping[sympy.Symbol, sympy.Symbol]
+) -> sympy.Expr:
+    """Put distinct new symbols for others with the same assumptions.
+
+    Nothing can simplify that did not before, so SymPy is spared its slow attempts.
+    """
+    if expr.is_Atom:
+        return names.get(expr, expr)
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _PLAIN_FUNCTIONS):
+        return expr.xreplace(names)
+    parts = [with_symbols_renamed(part, names) for part in expr.args]
+    if expr.is_Add or expr.is_Mul:
+        first = int(parts[0].is_Number)
+        parts[first:] = sorted(parts[first:], key=cmp_to_key(sympy.Basic.compare))
+        return expr.func._from_args(parts, True)
+    return expr.func(*parts, evaluate=False)
+
+
+def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
+    """Round a number, or the numbers in an expression, each only once its terms have cancelled."""
+
+    def whole(number: sympy.Expr) -> sympy.Expr:
+        return number.evalf(digits, maxn=_MOST_WORKING_DIGITS)
+
+    @cache
+    def inside(part: sympy.Basic) -> sympy.Basic:
+        if part.is_number:
+            return part if part.is_Integer else whole(part)
+        if not part.args or isinstance(part, _STEPS):
+            return part
+        if not (part.is_Add or part.is_Mul):
+            return part.func(*map(inside, part.args))
+        coefficients = defaultdict(list)
+        for term in sympy.Add.make_args(part):
+            factors = sympy.Mul.make_args(term)
+            rest = tuple(x for x in factors if not x.is_number)
+            coefficients[rest].append(sympy.Mul(*(x for x in factors if x.is_number)))
+        return sympy.Add(*(
+            sympy.Mul(inside(sympy.Add(*numbers)), *map(inside, rest))
+            for rest, numbers in coefficients.items()
+        ))  # fmt: skip
+
+    return whole(expr) if expr.is_number else inside(expr)
+
+
+def _as_typed(expr: sympy.Expr) -> sympy.Expr:
+    """Read floats as the decimals shown. An exponent stays a float, or its power might not end."""
+    exact = {x: as_sympy(Fraction(str(x))) for x in expr.atoms(sympy.Float) if _is_moderate(x)}
+    powers = {
+        x: x.base.xreplace(exact) ** exact[x.exp].evalf(_DIGITS_OF_AN_EXPONENT)
+        for x in expr.atoms(sympy.Pow)
+        if x.exp in exact
+    }
+    return expr.xreplace(exact | powers)
+
+
+def _is_moderate(number: sympy.Float) -> bool:
+    return bool(abs(mpmath.mag(number) if number else 0) < 4 * _MOST_WORKING_DIGITS)
+
+
+def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) -> Value:
+    """Return an expression where a symbol has a value, as the kind of number that the value is."""
+    if isinstance(value, np.ndarray):
+        results = [at_value(expr, symbol, x, exact) for x in value.ravel().tolist()]
+        are_floats = all(isinstance(result, float) for result in results)
+        return np.array(results, dtype=float if are_floats else object).reshape(value.shape)
+    result = as_exact(expr).xreplace({symbol: as_sympy(as_exact(value))})
+    what = f"{shown(expr)} at {symbol} = {shown(value)}"
+    is_rounded = isinstance(value, float | mpmath.mpf) or expr.has(sympy.Float)
+    if exact or not is_rounded:
+        return as_value(result, what)
+    digits = mpmath.mp.dps if isinstance(value, mpmath.mpf) else 15
+    if not result.is_number:
+        return rounded(result, digits)
+    number = as_value(rounded(result, digits + _GUARD_DIGITS), what)
+    return mpmath.mpf(as_sympy(number)) if isinstance(value, mpmath.mpf) else float(number)

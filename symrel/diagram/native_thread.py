@@ -1,0 +1,74 @@
+"""Native work, kept from taking the interpreter down with it or from blocking Ctrl-C."""
+
+import contextlib
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextvars import copy_context
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+THREAD_NAME = "symrel"
+
+_STACK_BYTES = 1 << 25  # oxidd recurses once for each level.
+_RESERVED_BYTES = 1 << 28  # For the threads' stacks and heaps.
+_BYTES_PER_NODE = 80  # In the manager, its tables, and the export.
+_POLL_SECONDS = 0.1
+
+
+def affordable_nodes() -> int:
+    """Return how many nodes the memory can hold. oxidd aborts where an allocation fails."""
+    room = sys.maxsize
+    if sys.platform != "win32":
+        import resource
+
+        page = os.sysconf("SC_PAGE_SIZE")
+        room = page * os.sysconf("SC_PHYS_PAGES")
+        for limit in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+            if (cap := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
+                with contextlib.suppress(OSError):
+                    cap -= page * int(Path("/proc/self/statm").read_text().split()[0])
+                room = min(room, cap)
+    return (room - _RESERVED_BYTES) // _BYTES_PER_NODE
+
+
+def sheltered(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
+    """Run a job on a thread with a deep stack, and return None if it runs out of nodes.
+
+    The caller only waits, so Ctrl-C reaches it at once. The job then ends after its current
+    operation.
+    """
+    outcome: Future[T | None] = Future()
+
+    def work() -> None:
+        try:
+            result = job()
+        except MemoryError:
+            result = None  # The traceback goes, and the manager with it.
+        except BaseException as error:
+            return outcome.set_exception(error)
+        return outcome.set_result(result)
+
+    # No daemon, for one that is inside oxidd would crash the interpreter as it exits.
+    worker = threading.Thread(
+        target=copy_context().run, args=[work], name=THREAD_NAME, daemon=False
+    )
+    usual = threading.stack_size(_STACK_BYTES)
+    try:
+        worker.start()
+    finally:
+        threading.stack_size(0 if usual == _STACK_BYTES else usual)
+    try:
+        while not outcome.done():
+            wait([outcome], _POLL_SECONDS)
+            meanwhile()
+    finally:
+        if not outcome.done():
+            identifier = ctypes.c_ulong(worker.ident or 0)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(identifier, ctypes.py_object(SystemExit))
+    return outcome.result()

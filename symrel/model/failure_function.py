@@ -1,0 +1,125 @@
+"""A structure function, with what has been worked out about it. Copies of a system share it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from symrel.diagram import derived, polarity
+from symrel.diagram.build import as_formula, build
+from symrel.diagram.implicants import Primes
+from symrel.diagram.outline import Outline, outline_of
+from symrel.diagram.sets import Sets
+from symrel.diagram.structure import Structure
+from symrel.errors import TooLarge
+from symrel.logic.formula import Formula, dual, postorder, variables
+from symrel.logic.gates import substitute
+from symrel.names import natural_order
+from symrel.size_limits import limits
+
+
+class Network(NamedTuple):
+    """Edges by name, between the places of ``nodes``. ``failing`` is as for ``network``."""
+
+    nodes: Sequence[str]
+    edges: dict[str, tuple[int, int]]
+    terminals: Sequence[int]
+    failing: str
+    directed: bool
+
+
+class FailureFunction:
+    """A formula that is true when the system is failed, of variables true for failed components."""
+
+    network: Network | None = None
+    """The graph, if the system was stated as one."""
+
+    def __init__(
+        self, failure: Formula, unmentioned: Iterable[str] = (), spare: Iterable[Formula] = ()
+    ) -> None:
+        """``unmentioned`` names components, and ``spare`` gates, that the formula may lack."""
+        self.failure = failure
+        self.unmentioned = frozenset(unmentioned)
+        self._roots = Formula("together", (failure, *spare))
+
+    @cached_property
+    def gates(self) -> dict[str, list[Formula]]:
+        """The named gates. Parts of a system may each have one of the same name."""
+        gates: dict[str, list[Formula]] = {}
+        for node in postorder(self._roots):
+            if node.kind == "named":
+                gates.setdefault(node.detail, []).append(node)
+        return gates
+
+    def substituted(self, gates: Mapping[str, Formula]) -> FailureFunction:
+        """Return the function with gates in the place of some components."""
+        failure, *spare = substitute(self._roots, gates).inputs
+        new = (name for gate in gates.values() for name in variables(gate))
+        return FailureFunction(failure, self.unmentioned.difference(gates).union(new), spare)
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        """The names, in natural order."""
+        names = variables(self.failure) | self.unmentioned
+        if len(names) > limits.components:
+            raise TooLarge(
+                f"the system has {len(names):,} components, more than limits.components = "
+                f"{limits.components:,}; raise that limit, or analyse its parts one at a time"
+            )
+        return natural_order(names)
+
+    @cached_property
+    def structure(self) -> Structure:
+        """The decision diagrams."""
+        return build(self.failure)
+
+    @property
+    def structure_if_built(self) -> Structure | None:
+        """The decision diagrams, unless they have yet to be paid for."""
+        return vars(self).get("structure")
+
+    @cached_property
+    def outline(self) -> Outline:
+        """The decision diagrams, split at the gates and modules that a formula should show."""
+        return outline_of(self.failure, self.structure)
+
+    @cached_property
+    def outline_sets(self) -> Sets:
+        """The minimal cut sets by the parts of the outline, for a formula with no negation."""
+        return Primes(self.outline.structure, True).sets()
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether no failure ever repairs the system."""
+        return polarity.is_monotone(self.structure)
+
+    @cached_property
+    def primes(self) -> Primes:
+        """The prime implicants of failure."""
+        return Primes(self.structure, self.is_monotone)
+
+    @cached_property
+    def prime_sets(self) -> Sets:
+        """The prime implicants of failure, as sets of literals."""
+        return self.primes.sets()
+
+    @cached_property
+    def dual(self) -> FailureFunction:
+        """The dual function. Its true variables may be read as this one's working components."""
+        core = FailureFunction(dual(self.failure), self.unmentioned)
+        if self.structure_if_built:
+            core.structure = self.structure.dual()
+        return core
+
+    @cached_property
+    def _envelope(self) -> FailureFunction:
+        structure = self.structure.with_top(derived.envelope(self.structure.top.diagram), True)
+        core = FailureFunction(as_formula(structure), self.components)
+        core.structure = structure
+        return core
+
+    @property
+    def envelope(self) -> FailureFunction:
+        """The least monotone function that is true wherever this one is."""
+        return self if self.is_monotone else self._envelope

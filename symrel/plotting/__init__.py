@@ -1,0 +1,1 @@
+"""Charts of results. Matplotlib is imported on first use."""

@@ -1,1 +1,0 @@
-"""Whole pictures and documents, which compute what they show."""

@@ -1,0 +1,1 @@
+"""Whole documents on a system."""

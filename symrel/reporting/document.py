@@ -1,0 +1,126 @@
+"""A complete report on a system, as a LaTeX document."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy
+
+from symrel.arithmetic.evaluation import SHORT_FORMS
+from symrel.arithmetic.values import has_symbols
+from symrel.display.document import latex
+from symrel.display.table import Columns, Table
+from symrel.errors import ModelError, TooLarge
+from symrel.formats.source import write_text
+from symrel.intervals.box import Box
+from symrel.latex_escapes import escape
+from symrel.laws.base import Law
+from symrel.measures.lifetime.life import mttf
+from symrel.measures.lifetime.shares import barlow_proschan
+from symrel.measures.power import banzhaf, shapley
+from symrel.measures.signatures import signature
+from symrel.model.system import System, as_system
+from symrel.reporting.summary import Summary, length, shortest
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath, amssymb, booktabs, longtable}
+\allowdisplaybreaks
+"""
+# The default encoding lacks letters such as ą and Þ.
+_FONTS = r"""\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+"""
+_MOST_SETS = 100
+_MOST_NODES = 20_000
+_MOST_SYMBOLS = 160
+
+
+def report(
+    system: System,
+    path: str | os.PathLike[str] | None = None,
+    title: str | None = None,
+    digits: int = 4,
+) -> str:
+    r"""Return a complete LaTeX document on a system, and write it to ``path`` if one is given.
+
+    It has the structure, the data, the polynomial, and the measures that the data allow. A part
+    that would be too long to read is left out, with a line that says so. Formulas come in the
+    system's form, or each in its shortest if the system has none.
+
+    Examples
+    --------
+    >>> print(sr.report(sr.examples.bridge().given(q=0.1))[:23])
+    \documentclass{article}
+    """
+    summary = Summary.of(as_system(system))
+    heading = "Reliability report" if title is None else f"${escape(title)}$"
+    parts = ["\\begin{document}\n" + rf"\section*{{{heading}}}", summary.description]
+    for name, blocks in _sections(
+        summary, lambda result, lhs=None: latex(result, lhs, digits=digits)
+    ):
+        parts.append(rf"\subsection*{{{name}}}")
+        try:
+            parts.append("\n".join(blocks()))
+        except TooLarge:
+            parts.append("This part is too long to print.")
+    body = "\n\n".join([*parts, r"\end{document}"]) + "\n"
+    document = _PREAMBLE + _FONTS * (not body.isascii()) + body
+    if path is not None:
+        write_text(path, document)
+    return document
+
+
+def _sections(
+    summary: Summary, show: Callable[..., str]
+) -> Iterator[tuple[str, Callable[[], list[str]]]]:
+    system = summary.system
+    is_small = system.failure_function.structure.size <= _MOST_NODES
+    has_laws = all(isinstance(system.given_data.known.get(i), Law) for i in system.components)
+
+    def sets(family: Any) -> list[str]:
+        head = family._head(_MOST_SETS)
+        return [f"There are {family.count():,}.", show(head)]
+
+    def polynomial() -> list[str]:
+        values = [x for x in (summary.polynomial, summary.probability) if x is not None]
+        return [show(x, summary.symbol) for x in values] or ["The polynomial is too long to print."]
+
+    def structural() -> list[str]:
+        table = Columns({"shapley": shapley(system), "banzhaf": banzhaf(system)})
+        return [
+            show(table),
+            *(["The signature is", show(signature(system), "s")] if system.is_monotone else []),
+        ]
+
+    def lifetime() -> list[str]:
+        try:
+            mean = shortest(system, mttf, SHORT_FORMS)
+        except ModelError:
+            return ["With repairs or with intervals, there is no one mean time to failure."]
+        if has_symbols(mean) and (mean.has(sympy.Integral) or length(mean) > _MOST_SYMBOLS):
+            return [show(mean, r"\mathrm{MTTF}")]
+        shares = shortest(system, barlow_proschan, SHORT_FORMS)
+        return [show(mean, r"\mathrm{MTTF}"), show(shares)]
+
+    if is_small and system.is_monotone:
+        yield "Minimal cut sets", lambda: sets(system.minimal_cuts())
+        yield "Minimal path sets", lambda: sets(system.minimal_paths())
+    elif is_small:
+        yield "Prime implicants", lambda: sets(system.prime_implicants())
+    if system.given_data.known:
+        yield "Data", lambda: [show(_data(system))]
+    yield ("Unreliability" if summary.symbol == "Q" else "Reliability"), polynomial
+    yield "Importance", lambda: [show(summary.table)]
+    if is_small and system.components and not system.is_rare_event:
+        yield "Structural importance", structural
+        if has_laws and system.is_monotone:
+            yield "Lifetime", lifetime
+
+
+def _data(system: System) -> Table:
+    """Return each component's q, or its interval."""
+    box, count = Box(system), len(system.components)
+    low, high = (box.q_at([end] * count) for end in (False, True))
+    return Table({i: (low[i], high[i]) if i in box._ends else low[i] for i in low}, "q")
