@@ -108,7 +108,7 @@ def sensitivity(
         result, key = result[keys[0]], as_name(keys[0])
         members = [key] if types is None else members_by_type(system, types)[key]
         laws: Any = data.known
-        own = {i: as_sympy(laws[i]._at(f"by_{wrt}", data.time, data.exact)) for i in members}
+        own = {i: as_sympy(laws[i].at(f"by_{wrt}", data.time, data.exact)) for i in members}
         parameter = subscripted(wrt, PARAMETERS[wrt], [key])
     B, sign = birnbaum(sheet.plain.in_logic("success")), -1 if of == "unreliability" else 1
 

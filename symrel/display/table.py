@@ -34,7 +34,7 @@ class _Shown(Shown):
     def _display_(self) -> Grid:
         raise NotImplementedError
 
-    def _mapped(self: Self, function: Callable[[Result], Result]) -> Self:
+    def mapped(self: Self, function: Callable[[Result], Result]) -> Self:
         raise NotImplementedError
 
     def _on_all_expressions(
@@ -42,16 +42,16 @@ class _Shown(Shown):
     ) -> Self:
         """Apply a function to the list of all expressions, since they may share definitions."""
         exprs: list[sympy.Expr] = []
-        self._mapped(lambda entry: _in_entry(entry, exprs.append))
+        self.mapped(lambda entry: _in_entry(entry, exprs.append))
         results = iter(function(exprs))
-        return self._mapped(lambda entry: _in_entry(entry, lambda _: next(results)))
+        return self.mapped(lambda entry: _in_entry(entry, lambda _: next(results)))
 
     def _on_parts(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
         """Apply a function to each expression and, once, to each definition."""
         return self._on_all_expressions(lambda exprs: where.mapped(exprs, function))
 
     def _on_entries(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
-        return self._mapped(lambda entry: _in_entry(entry, function))
+        return self.mapped(lambda entry: _in_entry(entry, function))
 
     def subs(self: Self, *replacements: Any) -> Self:
         """Substitute in every entry: ``subs(old, new)``, or a mapping, or a list of pairs.
@@ -184,7 +184,7 @@ class Table(_Shown, Mapping[Any, Result]):
             [(k, [v]) for k, v in self._entries.items()],
         )
 
-    def _mapped(self, function: Callable[[Result], Result]) -> Table:
+    def mapped(self, function: Callable[[Result], Result]) -> Table:
         return self.with_entries({key: function(value) for key, value in self._entries.items()})
 
     def ranked(self) -> Table:
@@ -248,8 +248,8 @@ class Columns(_Shown, Mapping[str, Table]):
         rows = [(key, [table.get(key) for table in tables]) for key in tables[0]]
         return Grid(tables[0].index, headings, rows, self.note)
 
-    def _mapped(self, function: Callable[[Result], Result]) -> Columns:
-        tables = {title: table._mapped(function) for title, table in self._tables.items()}
+    def mapped(self, function: Callable[[Result], Result]) -> Columns:
+        tables = {title: table.mapped(function) for title, table in self._tables.items()}
         return Columns(tables, note=self.note)
 
     def ranked(self, by: str | None = None) -> Columns:

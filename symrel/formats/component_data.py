@@ -169,7 +169,7 @@ class _Table:
             name, {x: _value(name, ends, exact) for x, ends in numbers.items()}
         )
         if keyword == "lifetime":
-            value._checked(name)
+            value.checked(name)
             for kind, text in remarks:
                 _check_remark(name, value, kind, headers.words(text))
         return keyword, value

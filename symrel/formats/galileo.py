@@ -147,7 +147,7 @@ def _datum(statement: _Statement, parameters: dict[str, sympy.Symbol], exact: bo
         if given.pop("repl", 1) != 1:
             raise ModelError("repl is not supported; write each replica as an event")
         law = _law(given)
-        return law._checked(name) if isinstance(law, Law) else law
+        return law.checked(name) if isinstance(law, Law) else law
     except ModelError as error:
         raise statement.error(f"in {name!r}: {error}") from None
 

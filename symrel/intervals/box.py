@@ -47,13 +47,13 @@ class Box:
                     f"the events of the common-cause group of {group.members[0]!r} cannot vary "
                     "on their own; give its members one number"
                 )
-        self._ends = {i: _extremes(i, data) for i in self.names if has_interval(data.known.get(i))}
+        self.ends = {i: _extremes(i, data) for i in self.names if has_interval(data.known.get(i))}
         self._points = [self.at([is_high] * len(self.names)) for is_high in (False, True)]
         self._chances = [x.given_data.point(self.names, system.logic) for x in self._points]
 
     def at(self, corner: Iterable[Any]) -> System:
         """Return the system at a corner, which tells for each component whether its q is high."""
-        ends = self._ends
+        ends = self.ends
         chosen = {
             i: ends[i][bool(high)] for i, high in zip(self.names, corner, strict=True) if i in ends
         }
@@ -104,7 +104,7 @@ def _extremes(name: str, data: Data) -> tuple[Stated | Law, Stated | Law]:
     # With the others fixed, a law is monotone in each parameter.
     choices = product(*(ends_of(value, name) for value in datum.parameters.values()))
     laws = [type(datum)(**dict(zip(datum.parameters, x, strict=True))) for x in choices]
-    laws.sort(key=lambda law: _as_fraction(name, law._chances(data.time, data.exact)))
+    laws.sort(key=lambda law: _as_fraction(name, law.chances(data.time, data.exact)))
     return laws[0], laws[-1]
 
 

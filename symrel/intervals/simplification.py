@@ -44,8 +44,8 @@ def interval_effects(system: System, portfolio: Any = (), factor: Any = 0) -> Co
     corner = problem.box.q_at(problem.is_candidate).values()
     is_exact = all(getattr(q, "is_Rational", False) for q in corner)
     if any(isinstance(q, mpmath.mpf) for q in corner):
-        return table._mapped(lambda x: mpmath.mpf(x.evalf(mpmath.mp.dps)))
-    return table if is_exact else table._mapped(float)
+        return table.mapped(lambda x: mpmath.mpf(x.evalf(mpmath.mp.dps)))
+    return table if is_exact else table.mapped(float)
 
 
 def _effects(problem: Problem, improved: Any) -> Columns:
@@ -53,7 +53,7 @@ def _effects(problem: Problem, improved: Any) -> Columns:
     plain = problem.box.system.symbolic().in_logic("failure")
     start = plain.given(q=list(high))
     change = plain.given(q=list(low)).unreliability() - start.unreliability()
-    return effects(start, dq=list(low - high))._mapped(lambda effect: quotient(effect, change))
+    return effects(start, dq=list(low - high)).mapped(lambda effect: quotient(effect, change))
 
 
 def simplified(problem: Problem, likely_best: Any, threshold: Fraction) -> Risk:

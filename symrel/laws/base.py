@@ -95,7 +95,7 @@ class Law:
             value, *_ = ends_of(given, f"the {name} of {type(self).__name__}")
             self.parameters[name] = given if isinstance(given, Between) else value
 
-    def _checked(self, component: str) -> Law:
+    def checked(self, component: str) -> Law:
         """Refuse a parameter that is too low. Only now is there a component to name."""
         for name, given in self.parameters.items():
             value = ends_of(given, name)[0] if isinstance(given, Between) else given
@@ -107,7 +107,7 @@ class Law:
         return self
 
     @classmethod
-    def _with_own_symbols(cls, name: str) -> Law:
+    def with_own_symbols(cls, name: str) -> Law:
         if not cls._SYMBOLS:
             raise ModelError(f"the lifetime of {name!r} needs its argument: {cls.__name__}(...)")
         return cls(**{key: subscripted(stem, name) for key, stem in cls._SYMBOLS.items()})
@@ -129,7 +129,7 @@ class Law:
         scalars = (x for x in self.parameters.values() if not isinstance(x, np.ndarray))
         return hash((type(self), *scalars))
 
-    def _mapped(self, function: Callable[[Value], Value]) -> Law:
+    def mapped(self, function: Callable[[Value], Value]) -> Law:
         """Return the same law with a function applied to each parameter."""
         law = copy.copy(self)
         law.parameters = {name: function(value) for name, value in self.parameters.items()}
@@ -140,7 +140,7 @@ class Law:
         """The time up to which the component cannot fail."""
         return self.parameters.get("shift", 0)
 
-    def _has(self, formula: str) -> bool:
+    def has_formula(self, formula: str) -> bool:
         return hasattr(type(self)._FORMULAS, formula)
 
     def _compute(self, work: Callable[..., Number], exact: bool, *more: Value) -> Value:
@@ -150,11 +150,11 @@ class Law:
 
         return apply(formula, [*self.parameters.values(), *more], exact)
 
-    def _value(self, parameter: str, exact: bool) -> Value:
+    def value_of(self, parameter: str, exact: bool) -> Value:
         """Return a parameter, whether or not the law was stated by it."""
         return self._compute(lambda law: getattr(law, parameter), exact)
 
-    def _at(self, formula: str, t: Value, exact: bool) -> Value:
+    def at(self, formula: str, t: Value, exact: bool) -> Value:
         """Evaluate one of the ``Formulas`` at a time."""
         own = {k: x for k, x in self.parameters.items() if not isinstance(x, Fraction)}
         if (t is symbols.t or t is sympy.oo) and _are_plain_symbols(list(own.values())):
@@ -175,14 +175,14 @@ class Law:
     def _after(self, formula: str, origin: Value, wait: Value) -> Value:
         """Evaluate at ``origin + wait``, so that a short wait after the start keeps its digits."""
         if not self._start:
-            return self._at(formula, wait + origin, False)
+            return self.at(formula, wait + origin, False)
         law = copy.copy(self)
         law.parameters = self.parameters | {"shift": self._start - origin}
-        return law._at(formula, wait, False)
+        return law.at(formula, wait, False)
 
-    def _chances(self, t: Value, exact: bool) -> Chances:
+    def chances(self, t: Value, exact: bool) -> Chances:
         """Return the probabilities of being failed at a time, and of working."""
-        return Chances(self._at("failure", t, exact), self._at("survival", t, exact))
+        return Chances(self.at("failure", t, exact), self.at("survival", t, exact))
 
 
 def _are_plain_symbols(values: list[Value]) -> bool:

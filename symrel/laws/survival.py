@@ -63,7 +63,7 @@ class Lifetime(Law):
             survival.free_symbols - {symbols.t} or survival.atoms(sympy.core.function.AppliedUndef)
         )
 
-    def _checked(self, component: str) -> Law:
+    def checked(self, component: str) -> Law:
         return self
 
     def _check(self) -> None:
@@ -73,7 +73,7 @@ class Lifetime(Law):
             raise ModelError(f"{what} must start at 1, but is {start} at t = 0")
         if self._is_numeric:
             times = np.geomspace(1e-12, 1e12, 49)
-            values = self._at("survival", times, False)
+            values = self.at("survival", times, False)
             is_wrong = ~((values >= -_SLACK) & (np.diff(values, prepend=1) <= _SLACK))
             if is_wrong.any():
                 raise ModelError(
@@ -81,7 +81,7 @@ class Lifetime(Law):
                     f"at t = {times[is_wrong][0]:.3g}; sympy.Max(0, ...) ends one at 0"
                 )
 
-    def _at(self, formula: str, t: Value, exact: bool) -> Value:
+    def at(self, formula: str, t: Value, exact: bool) -> Value:
         expr = _expression(self._survival, formula)
         if t is sympy.oo:
             limit = expr.xreplace({symbols.t: sympy.oo})

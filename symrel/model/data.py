@@ -160,7 +160,7 @@ class Data:
         if has_interval(datum):
             raise needs_bounds(name)
         if isinstance(datum, Law):
-            return datum._chances(self.time, self.exact)
+            return datum.chances(self.time, self.exact)
         value = datum.value
         if self.exact:
             value = np.frompyfunc(as_exact, 1, 1)(value) if np.ndim(value) else as_exact(value)
@@ -209,15 +209,15 @@ def has_interval(datum: Any) -> bool:
 
 def _law(given: Any, name: str) -> Law:
     if isinstance(given, type) and issubclass(given, Law):
-        return given._with_own_symbols(name)
+        return given.with_own_symbols(name)
     if is_random_variable(given):
-        return law_of(given)._checked(name)
+        return law_of(given).checked(name)
     if not isinstance(given, Law):
         raise ModelError(
             f"the lifetime of {name!r} must be a law such as Weibull(scale=..., shape=...), "
             f"not {shown(given)}"
         )
-    return given._checked(name)
+    return given.checked(name)
 
 
 def same_datum(one: Any, other: Any) -> bool:

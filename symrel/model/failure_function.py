@@ -41,20 +41,20 @@ class FailureFunction:
         """``unmentioned`` names components, and ``spare`` gates, that the formula may lack."""
         self.failure = failure
         self.unmentioned = frozenset(unmentioned)
-        self._roots = Formula("together", (failure, *spare))
+        self.roots = Formula("together", (failure, *spare))
 
     @cached_property
     def gates(self) -> dict[str, list[Formula]]:
         """The named gates. Parts of a system may each have one of the same name."""
         gates: dict[str, list[Formula]] = {}
-        for node in postorder(self._roots):
+        for node in postorder(self.roots):
             if node.kind == "named":
                 gates.setdefault(node.detail, []).append(node)
         return gates
 
     def substituted(self, gates: Mapping[str, Formula]) -> FailureFunction:
         """Return the function with gates in the place of some components."""
-        failure, *spare = substitute(self._roots, gates).inputs
+        failure, *spare = substitute(self.roots, gates).inputs
         new = (name for gate in gates.values() for name in variables(gate))
         return FailureFunction(failure, self.unmentioned.difference(gates).union(new), spare)
 

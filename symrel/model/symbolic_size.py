@@ -100,7 +100,7 @@ class KOutOfN:
         law = self.given_data.known.get(_EACH)
         if not isinstance(law, Exponential):
             raise ModelError("the MTTF of symbolic size needs .given(lifetime=Exponential(...))")
-        mean = as_sympy(law._value("mean", False))
+        mean = as_sympy(law.value_of("mean", False))
         i = self._index(mean)
         return mean * sympy.Sum(1 / i, (i, self.k, self.n))
 

@@ -123,4 +123,4 @@ def _data(system: System) -> Table:
     """Return each component's q, or its interval."""
     box, count = Box(system), len(system.components)
     low, high = (box.q_at([end] * count) for end in (False, True))
-    return Table({i: (low[i], high[i]) if i in box._ends else low[i] for i in low}, "q")
+    return Table({i: (low[i], high[i]) if i in box.ends else low[i] for i in low}, "q")

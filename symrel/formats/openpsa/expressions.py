@@ -101,11 +101,11 @@ class Expressions:
             if arguments[-1:] == (symbols.t,) and not any(x.has(symbols.t) for x in arguments[:-1]):
                 match tag, [self._as_value(x, element) for x in arguments[:-1]]:
                     case "exponential", [rate]:
-                        return Exponential(rate=rate)._checked(name)
+                        return Exponential(rate=rate).checked(name)
                     case "Weibull", [scale, shape, shift]:
-                        return Weibull(scale=scale, shape=shape, shift=shift)._checked(name)
+                        return Weibull(scale=scale, shape=shape, shift=shift).checked(name)
                     case "GLM", [0, rate, repair_rate]:
-                        return Repairable(failure_rate=rate, repair_rate=repair_rate)._checked(name)
+                        return Repairable(failure_rate=rate, repair_rate=repair_rate).checked(name)
         except ModelError as error:
             raise element.error(error) from None
         return Stated(stem, value)

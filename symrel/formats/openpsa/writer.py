@@ -97,7 +97,7 @@ class _Tree:
         self._taken = {name for name in system.components if _IDENTIFIER.fullmatch(name)}
         self.identifiers = {i: i if i in self._taken else self._fresh(i) for i in system.components}
         self._references: dict[Formula, str] = {}
-        for node in list(postorder(core._roots))[:-1]:
+        for node in list(postorder(core.roots))[:-1]:
             self._references[node] = self._reference(node)
         top = self._references[core.failure]
         # What the top does not reach would be lost, or be a second top; it hangs under a false.

@@ -152,7 +152,7 @@ def _weights(aging: LifetimeModel, integrand: Integrand) -> dict[Any, sympy.Expr
     formula, names, m = integrand
     if formula is None:
         return {(): m * symbols.t ** (m - 1)}
-    return {i: as_sympy(aging.laws[i]._at(formula, symbols.t, aging.exact)) for i in names}
+    return {i: as_sympy(aging.laws[i].at(formula, symbols.t, aging.exact)) for i in names}
 
 
 def _unevaluated(aging: LifetimeModel, integrand: Integrand, until: sympy.Expr) -> Results:

@@ -75,8 +75,8 @@ def mttf(system: Model | KOutOfN) -> Result:
     aging = LifetimeModel.of(system, "the MTTF")
     if isinstance(system, System) and len(system.components) == 1 and not system.irrelevant:
         (law,) = aging.laws.values()
-        if law._has("by_mean"):
-            return reshaped({(): as_result(law._value("mean", aging.exact))}, system.form)[()]
+        if law.has_formula("by_mean"):
+            return reshaped({(): as_result(law.value_of("mean", aging.exact))}, system.form)[()]
     return reshaped(integrate(aging, Integrand()), system.form)[()]
 
 

@@ -121,7 +121,7 @@ class LifetimeModel:
 
     def mapped(self, function: Callable[[Value], Value]) -> LifetimeModel:
         """Return the system with a function applied to each parameter."""
-        new = {law: law._mapped(function) for law in set(self.laws.values())}
+        new = {law: law.mapped(function) for law in set(self.laws.values())}
         laws = {name: new[law] for name, law in self.laws.items()}
         return LifetimeModel(
             with_data(self.model, replace(self.model.given_data, known=laws)), laws
@@ -130,7 +130,7 @@ class LifetimeModel:
     def each(self, formula: str) -> dict[str, Value]:
         """Evaluate a formula of each component's law, at the system's time."""
         time = self.model.given_data.time
-        values = {law: law._at(formula, time, self.exact) for law in set(self.laws.values())}
+        values = {law: law.at(formula, time, self.exact) for law in set(self.laws.values())}
         for name, law in self.laws.items():
             if isinstance(value := values[law], sympy.Expr) and value.has(sympy.zoo, sympy.nan):
                 raise ModelError(f"the {formula} of {name!r} is infinite at t = {time}")

@@ -84,18 +84,18 @@ def sensitivity(
     laws = {
         name: law
         for name in model.components
-        if isinstance(law := data.known.get(name), Law) and law._has(formula)
+        if isinstance(law := data.known.get(name), Law) and law.has_formula(formula)
     }
     if not laws:
         raise ModelError(f"none of {listing(model.components)} has a lifetime law with a {wrt}")
     is_by_type = types is not None or isinstance(model, SurvivalSignature)
     groups = _having(members_by_type(model, types), laws, wrt) if is_by_type else None
-    values = {i: law._value(wrt, data.exact) for i, law in laws.items()} if elasticity else None
+    values = {i: law.value_of(wrt, data.exact) for i, law in laws.items()} if elasticity else None
     if of == "mttf":
         slopes = integrate(LifetimeModel.of(model, "the MTTF"), Integrand(formula, tuple(laws)))
         slopes = _finished(model, of, slopes, values, groups)
     else:
-        own = {law: law._at(formula, data.time, data.exact) for law in set(laws.values())}
+        own = {law: law.at(formula, data.time, data.exact) for law in set(laws.values())}
         slopes = _by_chain_rule(model, of, {i: own[x] for i, x in laws.items()}, values, groups)
     top, bottom = _SUBJECTS[of], PARAMETERS[wrt]
     title, latex = f"d{top}/d{wrt}", r"\mathrm{MTTF}" if of == "mttf" else top
