@@ -1,10 +1,7 @@
-"""SymPy expressions in a notebook. SymPy's own printer would stall on a long polynomial."""
-
-from __future__ import annotations
+"""Show symrel's formulas in a notebook, where SymPy's printer would stall on a long polynomial."""
 
 import sys
 from collections.abc import Callable
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -12,11 +9,16 @@ import sympy
 
 from symrel.arithmetic.where import Where
 from symrel.display.grid import MOST_TERMS_ALONE, Equation, for_notebook
-from symrel.display.numerals import is_too_long
 from symrel.display.printers import Text
-from symrel.symbols import take_apart
+from symrel.symbols import t, take_apart
+
+_IPythonObject = Any
+"""A formatter or a pretty-printer of IPython, which symrel does not depend on."""
+_Printer = Callable[..., object]
 
 _NODES_SEARCHED = 500
+_FEWEST_NODES_OF_A_LONG_FORMULA = 50
+_MOST_BITS_PYTHON_PRINTS = 14_284  # It refuses to print an int of more than 4,300 digits.
 _KINDS = (
     *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational, sympy.Symbol),
     *(sympy.exp, sympy.Piecewise, sympy.Integral, sympy.Sum, Where),
@@ -24,42 +26,47 @@ _KINDS = (
 
 
 def install() -> None:
-    """In IPython, print the expressions that hold symrel's symbols, and leave all others alone."""
+    """In IPython, print symrel's formulas, and leave all other expressions as they were."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     formatters = shell.display_formatter.formatters if shell else {}
     for kind in _KINDS:
-        for medium, show in (("text/latex", _as_latex), ("text/plain", _as_text)):
-            if medium in formatters:
-                formatters[medium].for_type(kind, partial(show, formatters[medium]))
+        if "text/latex" in formatters:
+            _register(formatters["text/latex"], kind, _as_latex, lambda x: x._repr_latex_())
+        if "text/plain" in formatters:
+            _register(formatters["text/plain"], kind, _as_text, lambda x, to, _: to.text(repr(x)))
+
+
+def _register(formatter: _IPythonObject, kind: type, ours: _Printer, plain: _Printer) -> None:
+    """Send symrel's formulas to ``ours``, and others to the user's own printer or to ``plain``."""
+    earlier = formatter.type_printers.get(kind)
+
+    def show(expr: sympy.Expr, *arguments: object) -> object:
+        # sympy.init_printing registers its printer for a base class, perhaps after this call.
+        inherited = (formatter.type_printers.get(base) for base in kind.__mro__[1:])
+        usual = earlier or next(filter(None, inherited), plain)
+        return (ours if _is_ours(expr) else usual)(expr, *arguments)
+
+    formatter.type_printers[kind] = show
 
 
 def _is_ours(expr: sympy.Expr) -> bool:
+    """Tell whether an expression is one of symrel's formulas, or a fraction too long to print."""
     if expr.is_Rational:
-        return is_too_long(expr) and max(abs(int(expr.p)), int(expr.q)).bit_length() > 10_000
-    nodes = islice(sympy.preorder_traversal(expr), _NODES_SEARCHED)
-    return any(isinstance(node, Where) or (node.is_Symbol and take_apart(node)) for node in nodes)
+        return max(abs(int(expr.p)), int(expr.q)).bit_length() > _MOST_BITS_PYTHON_PRINTS
+    nodes = list(islice(sympy.preorder_traversal(expr), _NODES_SEARCHED))
+    symbols = {node for node in nodes if isinstance(node, sympy.Symbol)}
+    stems = {parts.stem for parts in map(take_apart, symbols) if parts}
+    if stems & {"p", "q", "dp", "dq"} or any(isinstance(node, Where) for node in nodes):
+        return True
+    # A law's parameters have names that users choose too, such as m_1 and k_1. They count only
+    # beside symrel's time, or in a long formula in failure rates, such as an MTTF.
+    is_long = len(nodes) >= _FEWEST_NODES_OF_A_LONG_FORMULA
+    return bool(stems) and (t in symbols or (is_long and "lambda" in stems))
 
 
-def _usual(formatter: Any) -> Callable[..., Any] | None:
-    """Return what ``sympy.init_printing`` may have set up."""
-    try:
-        usual: Callable[..., Any] = formatter.lookup_by_type(sympy.Expr)
-    except KeyError:
-        return None
-    return usual
+def _as_latex(expr: sympy.Expr) -> str:
+    return for_notebook(Equation(None, expr))
 
 
-def _as_latex(formatter: Any, expr: sympy.Expr) -> Any:
-    if _is_ours(expr):
-        return for_notebook(Equation(None, expr))
-    usual = _usual(formatter)
-    return usual(expr) if usual else expr._repr_latex_()
-
-
-def _as_text(formatter: Any, expr: sympy.Expr, printer: Any, cycle: bool) -> None:
-    if _is_ours(expr):
-        printer.text(Text(most_terms=MOST_TERMS_ALONE).value(expr))
-    elif usual := _usual(formatter):
-        usual(expr, printer, cycle)
-    else:
-        printer.text(repr(expr))
+def _as_text(expr: sympy.Expr, printer: _IPythonObject, _cycle: bool) -> None:
+    printer.text(Text(most_terms=MOST_TERMS_ALONE).value(expr))
