@@ -22,6 +22,7 @@ from symrel.arithmetic.expressions import Translator, degrees
 from symrel.arithmetic.polynomial import Polynomial, too_many_terms
 from symrel.arithmetic.series import NOISY_DIGITS
 from symrel.arithmetic.values import (
+    MPMATH_LOCK,
     Chances,
     Floats,
     Number,
@@ -226,7 +227,7 @@ class Multiprecision(Decimals):
             return mpmath.mpf(float(number))
         sign, digits, exponent = number.as_tuple()
         kept = digits[: mpmath.mp.dps + NOISY_DIGITS]
-        with mpmath.extradps(NOISY_DIGITS):
+        with MPMATH_LOCK, mpmath.extradps(NOISY_DIGITS):
             scale = mpmath.mpf(10) ** (int(exponent) + len(digits) - len(kept))
             accurate = int(Decimal((sign, kept, 0))) * scale
         return +accurate

@@ -11,6 +11,7 @@ import sympy
 
 from symrel.arithmetic.domains import over_zero
 from symrel.arithmetic.values import (
+    MPMATH_LOCK,
     Number,
     Result,
     Value,
@@ -127,7 +128,7 @@ def _elementwise(function: Callable[..., Number]) -> Any:
     """Borrow a function that NumPy lacks."""
 
     def rounded(*arguments: float) -> float:
-        with mpmath.workdps(20):
+        with MPMATH_LOCK, mpmath.workdps(20):
             return float(function(*map(mpmath.mpf, arguments)))
 
     return staticmethod(np.vectorize(rounded, otypes=[float]))
@@ -174,7 +175,7 @@ def apply(formula: Callable[..., Number], values: Sequence[Value], exact: bool =
         expr = sympy.S.One * formula(_Symbolic(), *arguments)
         return as_value(expr, "the result") if expr.is_Rational else expr
     if has_mpf:
-        with mpmath.extradps(10):
+        with MPMATH_LOCK, mpmath.extradps(10):
             accurate = formula(_MPMATH, *(as_mpf(value) for value in values))
         return +mpmath.mpf(accurate)
     with np.errstate(all="ignore"):

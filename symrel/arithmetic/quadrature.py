@@ -8,6 +8,7 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from symrel.arithmetic.values import MPMATH_LOCK
 from symrel.errors import ModelError
 
 Array = NDArray[Any]
@@ -20,7 +21,7 @@ _MOST_PANELS = 4_000
 @lru_cache(maxsize=8)
 def _clenshaw_curtis(steps: int, digits: int) -> tuple[Array, Array]:
     """Return the nodes and weights on [0, 1]. The ends are nodes, so nothing hides near one."""
-    with mpmath.workdps(digits + 5):
+    with MPMATH_LOCK, mpmath.workdps(digits + 5):
         cosines = [mpmath.cospi(mpmath.mpf(k) / steps) for k in range(2 * steps)]
 
         def weight(k: int) -> mpmath.mpf:

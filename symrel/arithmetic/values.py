@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import threading
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -26,6 +27,12 @@ Result = Any
 """What users get: a SymPy expression, a float, an ``mpf`` or an array."""
 
 Floats = NDArray[np.float64]
+
+MPMATH_LOCK = threading.RLock()
+"""Hold this while changing mpmath's precision, which all threads share.
+
+Otherwise one thread could save another's temporary precision, and restore that one for good.
+"""
 
 _EXACT = Context(40, flags=[], traps=[])
 _NUMERAL = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?0*\d{1,4})?)", re.ASCII)

@@ -6,11 +6,13 @@ the call that ``with_growing_capacity`` makes.
 
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from oxidd.bdd import BDDManager
@@ -19,21 +21,34 @@ from oxidd.zbdd import ZBDDManager
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
 from symrel.diagram.native_thread import affordable_nodes, sheltered
 from symrel.errors import TooLarge
+from symrel.generics import T
 from symrel.progress import Progress
 from symrel.size_limits import limits
 
 Node = Any
 """A function in a manager. It has ``&``, ``|``, ``^``, ``~``, ``ite`` and ``cofactors``."""
 
-T = TypeVar("T")
-
 _MOST_LEVELS = 20_000  # oxidd recurses once for each level.
 _FIRST_CAPACITY = 1 << 16
 _LEAST_CACHE = 1 << 16  # With less, one operation in a bad order can take seconds.
 _NODES_WORTH_A_DUMP = 300
+_ENVIRONMENT_LOCK = threading.Lock()
 
-# Each manager's worker thread would otherwise reserve 1 GB of address space.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
+
+@contextmanager
+def _small_worker_stack() -> Iterator[None]:
+    """Keep a new manager's worker thread from reserving 1 GB of address space.
+
+    oxidd reads the size from the environment, which is left as it was found.
+    """
+    with _ENVIRONMENT_LOCK:
+        is_users_own = "OXIDD_STACK_SIZE" in os.environ
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
+        try:
+            yield
+        finally:
+            if not is_users_own:
+                del os.environ["OXIDD_STACK_SIZE"]
 
 
 class _Workspace:
@@ -49,10 +64,10 @@ class _Workspace:
                 f"and {_MOST_LEVELS:,} is the most; analyse its parts one at a time"
             )
         self.levels = levels
-        # The variables themselves must fit, or oxidd aborts.
-        self._manager = manager_type(capacity + 4 * levels, max(capacity // 8, _LEAST_CACHE), 1)
+        self._capacity = capacity + 4 * levels  # The variables must fit too, or oxidd aborts.
+        with _small_worker_stack():
+            self._manager = manager_type(self._capacity, max(capacity // 8, _LEAST_CACHE), 1)
         self._manager.add_vars(levels)
-        self._capacity = capacity + 4 * levels
 
     def tidy(self) -> None:
         """Collect the garbage in time, and give up early: a manager that is nearly full crawls."""

@@ -9,9 +9,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextvars import copy_context
 from pathlib import Path
-from typing import TypeVar
 
-T = TypeVar("T")
+from symrel.generics import T
 
 THREAD_NAME = "symrel"
 
@@ -19,6 +18,7 @@ _STACK_BYTES = 1 << 25  # oxidd recurses once for each level.
 _RESERVED_BYTES = 1 << 28  # For the threads' stacks and heaps.
 _BYTES_PER_NODE = 80  # In the manager, its tables, and the export.
 _POLL_SECONDS = 0.1
+_STACK_SIZE_LOCK = threading.Lock()  # The size of new threads' stacks is one setting for all.
 
 
 def affordable_nodes() -> int:
@@ -58,11 +58,12 @@ def sheltered(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
     worker = threading.Thread(
         target=copy_context().run, args=[work], name=THREAD_NAME, daemon=False
     )
-    usual = threading.stack_size(_STACK_BYTES)
-    try:
-        worker.start()
-    finally:
-        threading.stack_size(0 if usual == _STACK_BYTES else usual)
+    with _STACK_SIZE_LOCK:
+        usual = threading.stack_size(_STACK_BYTES)
+        try:
+            worker.start()
+        finally:
+            threading.stack_size(usual)
     try:
         while not outcome.done():
             wait([outcome], _POLL_SECONDS)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from symrel.arithmetic.arrays.special import Special
 from symrel.arithmetic.bounded import EPSILON
-from symrel.arithmetic.values import Floats, Number
+from symrel.arithmetic.values import MPMATH_LOCK, Floats, Number
 
 Array = NDArray[Any]
 Planes = Sequence[Array]
@@ -146,7 +146,8 @@ class LongDecimals(Precision):
     @contextmanager
     def active(self) -> Iterator[None]:
         context = Context(self.digits, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
-        with localcontext(context), mpmath.workdps(self.digits + 5), np.errstate(all="ignore"):
+        digits = mpmath.workdps(self.digits + 5)
+        with localcontext(context), MPMATH_LOCK, digits, np.errstate(all="ignore"):
             yield
 
     def of_floats(self, values: Floats) -> Planes:

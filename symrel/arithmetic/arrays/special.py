@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from symrel.arithmetic.functions import bounded_exp
-from symrel.arithmetic.values import Floats, Number, as_fraction, as_sympy
+from symrel.arithmetic.values import MPMATH_LOCK, Floats, Number, as_fraction, as_sympy
 from symrel.errors import ModelError
 from symrel.names import shown
 
@@ -50,7 +50,7 @@ class Special(NamedTuple):
         if self.fast is not None:
             return np.asarray(self.fast(*arguments), float)
         once = lru_cache(maxsize=None)(lambda *point: float(self.at(*map(mpmath.mpf, point))))
-        with mpmath.workdps(20):
+        with MPMATH_LOCK, mpmath.workdps(20):
             return np.asarray(np.frompyfunc(once, len(arguments), 1)(*arguments), float)
 
 

@@ -19,7 +19,7 @@ from symrel.arithmetic.lowest.degrees import Degrees
 from symrel.arithmetic.lowest.graded import Generator, Graded
 from symrel.arithmetic.lowest.quotients import is_homogeneous, product, quotients
 from symrel.arithmetic.lowest.truncated import Terms, Truncated
-from symrel.arithmetic.values import as_mpf
+from symrel.arithmetic.values import MPMATH_LOCK, as_mpf
 from symrel.arithmetic.where import Named
 from symrel.errors import ModelError, TooLarge
 from symrel.garbage_collection import without_garbage_collection
@@ -122,7 +122,7 @@ class _Cut:
         """Tell whether terms cancel by a relation among generators, such as √2·√2 = 2."""
         if all(generator.expr.is_Symbol for generator in polynomials.generators):
             return False
-        with mpmath.workdps(_DIGITS_OF_A_ZERO + 20):
+        with MPMATH_LOCK, mpmath.workdps(_DIGITS_OF_A_ZERO + 20):
             values = [
                 as_mpf(c) * mpmath.fprod(self._value(x) ** n for x, n in polynomials.powers(m))
                 for m, c in terms.items()
