@@ -19,6 +19,7 @@ import sympy
 from symrel.arithmetic.bounded import Bounded
 from symrel.arithmetic.circuit import Traced, Wire
 from symrel.arithmetic.expressions import Translator, degrees
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.polynomial import Polynomial, too_many_terms
 from symrel.arithmetic.series import NOISY_DIGITS
 from symrel.arithmetic.values import (
@@ -104,17 +105,6 @@ def over_zero(top: sympy.Expr) -> sympy.Expr:
     return -sympy.oo if top.is_negative else sympy.oo
 
 
-def float_digits(values: Iterable[Value]) -> int | None:
-    """Return the digits of the longest float among some values, or None if all are exact."""
-    digits = []
-    for value in values:
-        if isinstance(value, sympy.Expr):
-            digits += [mpmath.libmp.prec_to_dps(f._prec) for f in value.atoms(sympy.Float)]
-        elif not isinstance(value, Fraction):
-            digits.append(15 if isinstance(value, float) else mpmath.mp.dps)
-    return max(digits, default=None)
-
-
 class Rationals(Domain):
     """Exact fractions."""
 
@@ -137,7 +127,7 @@ class Polynomials(Domain):
         for value in values:
             if isinstance(value, sympy.Expr):
                 bounds.update(degrees(value))
-        self._translator = Translator(bounds, float_digits(values))
+        self._translator = Translator(bounds, NumberKind.of(values).digits)
 
     def lift(self, value: Value) -> Number:
         if isinstance(value, sympy.Expr):

@@ -5,15 +5,12 @@ multiply, must be linear in each input, and returns a ``Ratio`` where it wants t
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
-import mpmath
 import numpy as np
-import sympy
 
-from symrel.arithmetic.circuit import Wire
 from symrel.arithmetic.domains import (
     Circuits,
     Decimals,
@@ -25,24 +22,15 @@ from symrel.arithmetic.domains import (
     Samples,
 )
 from symrel.arithmetic.functions import as_operand, quotient
-from symrel.arithmetic.values import (
-    Chances,
-    Number,
-    Result,
-    Value,
-    as_exact,
-    common_shape,
-    has_symbols,
-)
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, has_symbols
 from symrel.errors import TooLong
 from symrel.garbage_collection import without_garbage_collection
+from symrel.generics import K, T
 from symrel.size_limits import limits, terms_at_most
 
-Key = TypeVar("Key", bound=Hashable)
 Inputs = Mapping[Any, Value | Chances]
-Computation = Callable[[dict[Any, Number]], Mapping[Key, Number]]
-
-T = TypeVar("T")
+Computation = Callable[[dict[Any, Number]], Mapping[K, Number]]
 
 FORMS = ("expanded", "factored", "named")
 SHORT_FORMS = FORMS[1:]
@@ -52,14 +40,14 @@ _SYMBOLS_PER_TERM = 10
 
 
 def evaluate(
-    formula: Computation[Key],
+    formula: Computation[K],
     inputs: Inputs,
     *,
     exact: bool = False,
     nodes: int | None = None,
     is_wide: bool = False,
     form: str | None = None,
-) -> dict[Key, Result]:
+) -> dict[K, Result]:
     """Compute a formula, with results of the kind that the inputs call for.
 
     Parameters
@@ -74,48 +62,35 @@ def evaluate(
     form
         How a result with symbols is written. See ``in_some_form`` for None.
     """
-    values = _flattened(inputs)
-    kinds = set(map(type, values))
-    if Wire in kinds:
-        return _run(formula, inputs, Circuits())
-    if kinds == {float} and not (exact or is_wide):
-        return _run(formula, inputs, Decimals())
-    shape = common_shape(values)
-    in_floats = not exact and not any(map(_needs_more_than_floats, values))
-    if shape is None:
-        if not (
-            is_wide and nodes and in_floats and any(isinstance(value, float) for value in values)
-        ):
-            return _scalar(formula, inputs, exact, form)
-        return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes or 1).items()}
+    kind = _kind_of(inputs, exact)
+    if (shape := kind.shape) is None or kind.domain == "traced":
+        if is_wide and nodes and kind.is_plain_floats:
+            return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes).items()}
+        return _scalar(formula, inputs, kind, form)
 
     def flat(value: Value) -> Value:
         return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
 
     inputs, count = _mapped(flat, inputs), math.prod(shape)
-    if count == 0 or (in_floats and nodes is not None):
+    if count == 0 or (kind.fits_numpy and nodes is not None):
         results = _vectorised(formula, inputs, count, nodes or 1)
     else:
         results = {}
         for sample in range(count):
-            at_sample = _scalar(formula, _part(inputs, sample), exact, form)
-            _store(results, at_sample, sample, count, float if in_floats else object)
+            at_sample = evaluate(formula, _part(inputs, sample), exact=exact, form=form)
+            _store(results, at_sample, sample, count, float if kind.fits_numpy else object)
     return {key: array.reshape(shape) for key, array in results.items()}
 
 
-def estimate(
-    formula: Computation[Key], inputs: Inputs, count: int, nodes: int
-) -> dict[Key, Result]:
+def estimate(formula: Computation[K], inputs: Inputs, count: int, nodes: int) -> dict[K, Result]:
     """Compute on flat arrays, for a sum in which no single sample needs all its digits."""
-    if any(map(_needs_more_than_floats, _flattened(inputs))):
+    if not _kind_of(inputs).fits_numpy:
         return evaluate(formula, inputs)
     return _vectorised(formula, inputs, count, nodes, redo=False)
 
 
-def _needs_more_than_floats(value: Value) -> bool:
-    if isinstance(value, np.ndarray):
-        return bool(value.dtype == object)
-    return isinstance(value, sympy.Expr | mpmath.mpf)
+def _kind_of(inputs: Inputs, exact: bool = False) -> NumberKind:
+    return NumberKind.of(_flattened(inputs), exact)
 
 
 def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
@@ -126,7 +101,7 @@ def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[st
     return job(form or choices[-1])
 
 
-def reshaped(results: Mapping[Key, Result], form: str | None) -> dict[Key, Result]:
+def reshaped(results: Mapping[K, Result], form: str | None) -> dict[K, Result]:
     """Bring results that were worked out by other means into a short form, if one is asked for."""
     symbolic = {key: x for key, x in results.items() if has_symbols(x)}
     if form not in SHORT_FORMS or not symbolic:
@@ -134,7 +109,7 @@ def reshaped(results: Mapping[Key, Result], form: str | None) -> dict[Key, Resul
     return {**results, **evaluate(lambda x: {key: x[key] for key in symbolic}, symbolic, form=form)}
 
 
-def shares_of(parts: Mapping[Key, Result], whole: Result, form: str | None) -> dict[Key, Result]:
+def shares_of(parts: Mapping[K, Result], whole: Result, form: str | None) -> dict[K, Result]:
     """Divide results by one whole. In a short form, the factors that they share cancel."""
     if form not in SHORT_FORMS or not any(map(has_symbols, (whole, *parts.values()))):
         return {key: quotient(part, whole) for key, part in parts.items()}
@@ -146,10 +121,10 @@ def shares_of(parts: Mapping[Key, Result], whole: Result, form: str | None) -> d
     )
 
 
-def _symbolic(formula: Computation[Key], inputs: Inputs, form: str | None) -> dict[Key, Result]:
+def _symbolic(formula: Computation[K], inputs: Inputs, form: str | None) -> dict[K, Result]:
     values = [x.failed if isinstance(x, Chances) else x for x in inputs.values()]
 
-    def in_form(own: str) -> dict[Key, Result]:
+    def in_form(own: str) -> dict[K, Result]:
         if own == "expanded":
             return _run(formula, inputs, Polynomials(values))
         # Only a short form pays for importing its machinery.
@@ -167,28 +142,24 @@ def _symbolic(formula: Computation[Key], inputs: Inputs, form: str | None) -> di
 
 
 def _scalar(
-    formula: Computation[Key], inputs: Inputs, exact: bool, form: str | None
-) -> dict[Key, Result]:
-    if exact:
+    formula: Computation[K], inputs: Inputs, kind: NumberKind, form: str | None
+) -> dict[K, Result]:
+    if kind.domain == "traced":
+        return _run(formula, inputs, Circuits())
+    if kind.is_exact:
         inputs = _mapped(as_exact, inputs)
-    values = _flattened(inputs)
-    domain: Domain
-    if any(isinstance(value, sympy.Expr) for value in values):
+    if kind.domain == "symbolic":
         return _symbolic(formula, inputs, form)
-    if any(isinstance(value, mpmath.mpf) for value in values):
-        domain = Multiprecision(values)
-    elif any(isinstance(value, float) for value in values):
-        domain = Decimals()
-    else:
-        domain = Rationals()
-    return _run(formula, inputs, domain)
+    if kind.domain == "mpmath":
+        return _run(formula, inputs, Multiprecision(_flattened(inputs)))
+    return _run(formula, inputs, Decimals() if kind.domain == "float" else Rationals())
 
 
 def _vectorised(
-    formula: Computation[Key], inputs: Inputs, count: int, nodes: int, redo: bool = True
-) -> dict[Key, Result]:
+    formula: Computation[K], inputs: Inputs, count: int, nodes: int, redo: bool = True
+) -> dict[K, Result]:
     """Compute in NumPy, and again in long decimals for each sample that lost its digits."""
-    results: dict[Key, Result] = {}
+    results: dict[K, Result] = {}
     block = max(_FLOATS_PER_BLOCK // nodes, 1)
     for start in range(0, max(count, 1), block):
         samples = slice(start, min(start + block, count))
@@ -203,7 +174,7 @@ def _vectorised(
 
 
 @without_garbage_collection()
-def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key, Result]:
+def _run(formula: Computation[K], inputs: Inputs, domain: Domain) -> dict[K, Result]:
     with domain.arithmetic():
         numbers = {
             key: domain.lift_pair(value) if isinstance(value, Chances) else domain.lift(value)
@@ -214,7 +185,7 @@ def _run(formula: Computation[Key], inputs: Inputs, domain: Domain) -> dict[Key,
 
 
 def _store(
-    arrays: dict[Key, Result], results: dict[Key, Result], where: Any, count: int, dtype: type
+    arrays: dict[K, Result], results: dict[K, Result], where: Any, count: int, dtype: type
 ) -> None:
     """Put results into their arrays. A key that a sample lacks is zero there."""
     for key, result in results.items():

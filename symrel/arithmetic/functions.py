@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -10,6 +9,7 @@ import numpy as np
 import sympy
 
 from symrel.arithmetic.domains import over_zero
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.values import (
     MPMATH_LOCK,
     Number,
@@ -20,7 +20,6 @@ from symrel.arithmetic.values import (
     as_result,
     as_sympy,
     as_value,
-    common_shape,
 )
 
 Unary = Callable[[Number], Number]
@@ -161,20 +160,17 @@ class _Floating(Functions):
 
 def apply(formula: Callable[..., Number], values: Sequence[Value], exact: bool = False) -> Value:
     """Call ``formula(functions, *values)`` with the library that the values call for."""
-    shape = common_shape(list(values))
-    has_sympy = any(isinstance(value, sympy.Expr) for value in values)
-    has_mpf = any(isinstance(value, mpmath.mpf) for value in values)
-    has_objects = any(isinstance(x, np.ndarray) and x.dtype == object for x in values)
-    if shape is not None and (exact or has_sympy or has_mpf or has_objects):
+    kind = NumberKind.of(values, exact)
+    if (shape := kind.shape) is not None and not kind.fits_numpy:
         results = np.empty(shape, dtype=object)
         for index in np.ndindex(shape):
             results[index] = apply(formula, [sample_of(x, shape, index) for x in values], exact)
         return results
-    if exact or has_sympy or all(isinstance(value, Fraction | int) for value in values):
+    if kind.domain in ("exact", "symbolic"):
         arguments = (as_sympy(as_exact(x) if exact else x) for x in values)
         expr = sympy.S.One * formula(_Symbolic(), *arguments)
         return as_value(expr, "the result") if expr.is_Rational else expr
-    if has_mpf:
+    if kind.domain == "mpmath":
         with MPMATH_LOCK, mpmath.extradps(10):
             accurate = formula(_MPMATH, *(as_mpf(value) for value in values))
         return +mpmath.mpf(accurate)

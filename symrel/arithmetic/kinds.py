@@ -4,67 +4,119 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import mpmath
 import numpy as np
 import sympy
 
-from symrel.arithmetic.substitution import digits_of, rounded
-from symrel.arithmetic.values import Result, Value, common_shape, has_symbols
+from symrel.arithmetic.circuit import Wire
+from symrel.arithmetic.rounding import digits_of, rounded
+from symrel.arithmetic.values import Result, Value, as_value, common_shape, has_symbols
 
 FLOAT_DIGITS = 15
+_GUARD_DIGITS = 5
+
+DomainName = Literal["traced", "symbolic", "mpmath", "float", "exact"]
+"""The number domains. Where data are mixed, the first one that any value belongs to wins."""
+
+_DOMAINS: dict[DomainName, type | tuple[type, ...]] = {
+    "traced": Wire,
+    "symbolic": sympy.Expr,
+    "mpmath": mpmath.mpf,
+    "float": (float, np.ndarray),
+}
 
 
 @dataclass(frozen=True)
 class NumberKind:
-    """What some values call for.
+    """The kind of number that some values call for. Make one with ``of``.
 
     Attributes
     ----------
     shape
         The shape of the results if there are arrays, and otherwise None.
-    has_expressions
-        Whether a value is a SymPy expression, such as exp(-1) or a symbol.
-    has_symbols
-        Whether such an expression has a free symbol.
-    is_mpf
-        Whether results that are numbers are mpmath's.
-    digits
-        The digits of the results, or None if they are exact.
+    is_exact
+        Whether the user asked for floats to be read as the decimals that were typed.
+    has_object_arrays
+        Whether an array holds Python objects, such as fractions or expressions.
     """
 
     shape: tuple[int, ...] | None
-    has_expressions: bool
-    has_symbols: bool
-    is_mpf: bool
-    digits: int | None
+    is_exact: bool
+    has_object_arrays: bool
+    _domains: tuple[DomainName, ...]
+    _expressions: tuple[sympy.Expr, ...]
 
     @classmethod
     def of(cls, values: Iterable[Value], exact: bool = False) -> NumberKind:
         """Look at some values. With ``exact``, floats count as the decimals that were typed."""
-        given = list(values)
-        single = [x for value in given for x in _elements(value)]
-        exprs = [x for x in single if isinstance(x, sympy.Expr)]
-        is_mpf = not exact and any(isinstance(x, mpmath.mpf) for x in single)
-        has_floats = any(isinstance(x, float | np.ndarray) for x in single)
-        found = (digits_of(exprs), mpmath.mp.dps if is_mpf else None, has_floats and FLOAT_DIGITS)
-        digits = None if exact else max(filter(None, found), default=None)
-        return cls(common_shape(given), bool(exprs), any(map(has_symbols, exprs)), is_mpf, digits)
+        single = list(values)
+        # There may be very many values, so the tests are made on their few types.
+        types, shape, objects = set(map(type, single)), None, []
+        if any(issubclass(x, np.ndarray) for x in types):
+            shape = common_shape(single)
+            objects = [x for x in single if _holds_objects(x)]
+            single = [x for x in single if not _holds_objects(x)]
+            single += (element for array in objects for element in array.flat)
+            types = set(map(type, single))
+        found = [name for name, own in _DOMAINS.items() for x in types if issubclass(x, own)]
+        domains = tuple(x for x in found if not (exact and x in ("mpmath", "float")))
+        exprs = [x for x in single if isinstance(x, sympy.Expr)] if "symbolic" in found else []
+        return cls(shape, exact, bool(objects), domains, tuple(exprs))
+
+    @property
+    def domain(self) -> DomainName:
+        """The domain to compute in. "traced" records a circuit instead of computing."""
+        return self._domains[0] if self._domains else "exact"
+
+    @property
+    def has_expressions(self) -> bool:
+        """Whether a value is a SymPy expression, such as exp(-1) or a symbol."""
+        return bool(self._expressions)
+
+    @property
+    def has_symbols(self) -> bool:
+        """Whether such an expression has a free symbol."""
+        return any(map(has_symbols, self._expressions))
+
+    @property
+    def is_mpf(self) -> bool:
+        """Whether results that are numbers are mpmath's."""
+        return "mpmath" in self._domains
 
     @property
     def is_plain_floats(self) -> bool:
         """Whether Python's or NumPy's floats hold the results."""
-        return self.digits is not None and not (self.has_expressions or self.is_mpf)
+        return self.domain == "float"
 
-    def rounded(self, exact: sympy.Expr) -> Result:
-        """Return an exact result as this kind: itself, rounded, a float or an ``mpf``."""
+    @property
+    def fits_numpy(self) -> bool:
+        """Whether the values may be turned into arrays of floats, to compute all at once."""
+        return self.domain in ("float", "exact") and not (self.is_exact or self.has_object_arrays)
+
+    @cached_property
+    def digits(self) -> int | None:
+        """The digits of the results, or None if they are exact."""
+        own = self.is_mpf and mpmath.mp.dps, "float" in self._domains and FLOAT_DIGITS
+        found = () if self.is_exact else (digits_of(self._expressions), *own)
+        return max(filter(None, found), default=None)
+
+    def rounded(self, exact: sympy.Expr, what: str | None = None) -> Result:
+        """Return an exact result as this kind: itself, rounded, a float or an ``mpf``.
+
+        If ``what`` describes the result, a number that is not real is refused in those words.
+        """
         if self.digits is None:
             return exact
         if not exact.is_number:
             return rounded(exact, self.digits)
-        number = rounded(exact, self.digits + 5)
+        number = rounded(exact, self.digits + _GUARD_DIGITS)
+        if what is not None:
+            as_value(number, what)
         return mpmath.mpf(number) if self.is_mpf else float(number)
 
 
-def _elements(value: Value) -> Iterable[Value]:
-    return value.flat if isinstance(value, np.ndarray) and value.dtype == object else (value,)
+def _holds_objects(value: Value) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype == object

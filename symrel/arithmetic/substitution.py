@@ -1,9 +1,9 @@
 """Putting values into SymPy expressions, without ever reading text as an expression."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, cmp_to_key
+from functools import cmp_to_key
 from typing import Any
 
 import mpmath
@@ -11,17 +11,17 @@ import numpy as np
 import sympy
 
 from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.rounding import MOST_WORKING_DIGITS
+from symrel.arithmetic.rounding import digits_of as digits_of
+from symrel.arithmetic.rounding import rounded as rounded
 from symrel.arithmetic.values import Value, as_exact, as_sympy, as_value
 from symrel.errors import ModelError
 from symrel.names import as_items, shown
 
 Replacements = dict[sympy.Expr | str, sympy.Expr]
 _PLAIN_FUNCTIONS = (sympy.exp, sympy.log, sympy.gamma, sympy.polygamma, sympy.erfc)
-_GUARD_DIGITS = 5
 _DIGITS_OF_AN_EXPONENT = 100
-_MOST_WORKING_DIGITS = 1_000
-# Inside these, the least rounding can move a jump past the point of interest.
-_STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
 
 
 def as_replacements(arguments: Sequence[Any], takes_any_expression: bool = False) -> Replacements:
@@ -52,7 +52,7 @@ def as_replacements(arguments: Sequence[Any], takes_any_expression: bool = False
 def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
     """Replace all at once. x/0 is infinite, and floats lose no digits to cancellation."""
     given = matched(replacements, symbols_in(expr))
-    digits = digits_of([expr, *given.values()])
+    digits = NumberKind.of([expr, *given.values()]).digits
     result = exactly(given, digits is not None)(expr)
     return result if digits is None else rounded(result, digits)
 
@@ -72,12 +72,6 @@ def matched(replacements: Replacements, free: set[sympy.Symbol]) -> dict[sympy.E
             if (part := old.xreplace(own)).free_symbols <= free:
                 given[part] = new
     return given | {old: new for old, new in replacements.items() if old in free}
-
-
-def digits_of(exprs: Iterable[sympy.Expr]) -> int | None:
-    """Return the digits of the longest float in some expressions, or None if they have none."""
-    precisions = [x._prec for expr in exprs for x in expr.atoms(sympy.Float)]
-    return int(mpmath.libmp.prec_to_dps(max(precisions))) if precisions else None
 
 
 def exactly(
@@ -118,33 +112,6 @@ def with_symbols_renamed(
     return expr.func(*parts, evaluate=False)
 
 
-def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
-    """Round a number, or the numbers in an expression, each only once its terms have cancelled."""
-
-    def whole(number: sympy.Expr) -> sympy.Expr:
-        return number.evalf(digits, maxn=_MOST_WORKING_DIGITS)
-
-    @cache
-    def inside(part: sympy.Basic) -> sympy.Basic:
-        if part.is_number:
-            return part if part.is_Integer else whole(part)
-        if not part.args or isinstance(part, _STEPS):
-            return part
-        if not (part.is_Add or part.is_Mul):
-            return part.func(*map(inside, part.args))
-        coefficients = defaultdict(list)
-        for term in sympy.Add.make_args(part):
-            factors = sympy.Mul.make_args(term)
-            rest = tuple(x for x in factors if not x.is_number)
-            coefficients[rest].append(sympy.Mul(*(x for x in factors if x.is_number)))
-        return sympy.Add(*(
-            sympy.Mul(inside(sympy.Add(*numbers)), *map(inside, rest))
-            for rest, numbers in coefficients.items()
-        ))  # fmt: skip
-
-    return whole(expr) if expr.is_number else inside(expr)
-
-
 def _as_typed(expr: sympy.Expr) -> sympy.Expr:
     """Read floats as the decimals shown. An exponent stays a float, or its power might not end."""
     exact = {x: as_sympy(Fraction(str(x))) for x in expr.atoms(sympy.Float) if _is_moderate(x)}
@@ -157,7 +124,7 @@ def _as_typed(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _is_moderate(number: sympy.Float) -> bool:
-    return bool(abs(mpmath.mag(number) if number else 0) < 4 * _MOST_WORKING_DIGITS)
+    return bool(abs(mpmath.mag(number) if number else 0) < 4 * MOST_WORKING_DIGITS)
 
 
 def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) -> Value:
@@ -168,11 +135,7 @@ def at_value(expr: sympy.Expr, symbol: sympy.Symbol, value: Value, exact: bool) 
         return np.array(results, dtype=float if are_floats else object).reshape(value.shape)
     result = as_exact(expr).xreplace({symbol: as_sympy(as_exact(value))})
     what = f"{shown(expr)} at {symbol} = {shown(value)}"
-    is_rounded = isinstance(value, float | mpmath.mpf) or expr.has(sympy.Float)
-    if exact or not is_rounded:
-        return as_value(result, what)
-    digits = mpmath.mp.dps if isinstance(value, mpmath.mpf) else 15
-    if not result.is_number:
-        return rounded(result, digits)
-    number = as_value(rounded(result, digits + _GUARD_DIGITS), what)
-    return mpmath.mpf(as_sympy(number)) if isinstance(value, mpmath.mpf) else float(number)
+    # A float in the expression counts as a plain float, however many digits it has.
+    numbers = list(map(float, expr.atoms(sympy.Float)))
+    kind = NumberKind.of(numbers if isinstance(value, sympy.Expr) else [value, *numbers], exact)
+    return as_value(result, what) if kind.digits is None else kind.rounded(result, what)

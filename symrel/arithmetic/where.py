@@ -11,8 +11,9 @@ from typing import Any
 import mpmath
 import sympy
 
-from symrel.arithmetic import substitution
+from symrel.arithmetic import rounding, substitution
 from symrel.arithmetic.definitions import Definitions, Namer, derivative, symbols_in, written_length
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.substitution import Replacements
 from symrel.arithmetic.values import Result, as_sympy, as_value
 from symrel.errors import ModelError, TooLarge
@@ -426,12 +427,12 @@ def substituted_in_all(
     parts = [x for x in (*exprs, *definitions.values()) if isinstance(x, sympy.Expr)]
     free = set().union(*map(symbols_in, parts)).difference(definitions)
     given = substitution.matched(replacements, free)
-    digits = substitution.digits_of([*parts, *given.values()])
+    digits = NumberKind.of([*parts, *given.values()]).digits
     incoming = set().union(*map(symbols_in, given.values()))
     results = mapped(values, substitution.exactly(given, digits is not None), incoming)
     if digits is None or not is_rounded:
         return results
-    return evaluated(results, digits, substitution.rounded)
+    return evaluated(results, digits, rounding.rounded)
 
 
 def evaluated(

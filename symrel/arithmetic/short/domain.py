@@ -9,7 +9,8 @@ from typing import Any
 import sympy
 
 from symrel.arithmetic.definitions import Definitions, written_length
-from symrel.arithmetic.domains import FACTORS_PER_TERM, Domain, Pole, Ratio, float_digits, over_zero
+from symrel.arithmetic.domains import FACTORS_PER_TERM, Domain, Pole, Ratio, over_zero
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.short.graph import Formula, Term, as_line, below, length_of
 from symrel.arithmetic.short.naming import Names, names_for
 from symrel.arithmetic.short.quotients import Divider
@@ -30,7 +31,7 @@ class ShortForms(Domain):
     def __init__(self, values: Iterable[Value], uses_names: bool) -> None:
         self.record = Record(uses_names)
         self._graphs = [self.record.graph]
-        self._digits = float_digits(values)
+        self._digits = NumberKind.of(values).digits
 
     @contextmanager
     def arithmetic(self) -> Iterator[None]:
