@@ -5,6 +5,16 @@ import pytest
 
 import symrel as sr
 
+# A test that asks for one of these fixtures reads a public model or runs another program.
+SLOW_FIXTURES = {"models", "modules", "pdflatex", "scram"}
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m looks at the marks.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture
 def models():

@@ -49,6 +49,7 @@ def test_the_bridge():
         (1, range(1, 11), [5, 8, 14, 27, 39, 35, 21, 10, 4, 1]),
     ],
 )
+@pytest.mark.slow
 def test_the_case_study(width, candidates, counts):
     system = sr.examples.residual_heat_removal(width).rare_event()
     results = [sr.portfolios(system, n + 1, candidates=candidates) for n in range(len(counts))]
@@ -203,6 +204,7 @@ def test_a_process_pool():
         assert sr.portfolios(RHRS, 4, executor=pool) == sr.portfolios(RHRS, 4)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster():
     from distributed import Client, LocalCluster
 

@@ -119,6 +119,7 @@ def chain_of_names(count):
     return sr.Where(1 - names[-1], dict(zip(names, values, strict=True)))
 
 
+@pytest.mark.slow
 def test_a_huge_result_shows_its_head():
     shell = InteractiveShell.instance()
     notebook.install()

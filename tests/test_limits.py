@@ -35,6 +35,7 @@ def tangle(size, count):
 
 
 @pytest.mark.parametrize("shared", ["", " & always"])
+@pytest.mark.slow
 def test_a_chain_of_5000_gates(tmp_path, shared):
     gates = {f"g{n}": f"(x{n} {'&|'[n % 2]} g{n + 1}){shared}" for n in range(5000)}
     system = sr.fails_when("g0", gates | {"g5000": "end"}).given(q=0.5)
@@ -131,6 +132,7 @@ def test_a_forked_child():
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_cap_on_memory_gives_a_refusal_and_no_abort():
     code = f"""{TANGLE}
 import resource
@@ -147,6 +149,7 @@ except sr.TooLarge:
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_long_build_shows_progress_and_stops_on_ctrl_c():
     code = f"""{TANGLE}
 import signal
@@ -220,6 +223,7 @@ def test_trivial_systems_in_every_measure(kind, q):
     check(sr.density(aged.given(t=0)), 2 * B)
 
 
+@pytest.mark.slow
 def test_a_report_leaves_other_threads_their_limits():
     vote = sr.k_of_n(5, n=10)
     with ThreadPoolExecutor(2) as pool:

@@ -42,6 +42,7 @@ def outputs(notebook, medium):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_is_up_to_date(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     stored = nbformat.read(path, 4)
