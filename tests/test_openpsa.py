@@ -329,5 +329,5 @@ def test_what_write_cannot_do(tmp_path):
     sampled = sr.series("A").given(lifetime=sr.Exponential(rate=1.0), t=[1, 2])
     with pytest.warns(UserWarning, match="cannot hold the data of 'A'"):
         sr.write(sampled, tmp_path / "model.xml")
-    with pytest.raises(sr.ModelError, match="not Galileo"):
+    with pytest.raises(sr.ModelError, match=r"only read; write gives \.xml"):
         sr.write(bridge(), tmp_path / "model.dft")

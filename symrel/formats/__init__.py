@@ -1,1 +1,1 @@
-"""Model files, one format to a file."""
+"""Model files and tables of data. Each format of a model registers a ``files.FileFormat``."""

@@ -1,21 +1,63 @@
-"""Reading a model, whatever its format, and writing one."""
+"""The record of a file format, and ``read`` and ``write``, which choose among the records."""
 
+import importlib
+import inspect
 import os
+import pkgutil
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from symrel import formats
+from symrel.arithmetic.values import Value
 from symrel.errors import ModelError
-from symrel.formats.galileo import read_galileo
-from symrel.formats.openpsa.reader import read_openpsa
-from symrel.formats.openpsa.writer import as_openpsa
-from symrel.formats.sets import read_sets
 from symrel.formats.source import as_path, read_text, write_text
 from symrel.garbage_collection import without_garbage_collection
 from symrel.model.system import System, as_system
-from symrel.names import Name, as_name, check_choice
+from symrel.names import Name, as_items, as_name, check_choice, listing
 
-INPUT_FORMATS = ("openpsa", "galileo", "cuts", "paths")
-_SUFFIXES = {".xml": "openpsa", ".opsa": "openpsa", ".dft": "galileo"}
+
+@dataclass(frozen=True)
+class FileFormat:
+    """A format of model files. Once it is registered, ``read`` and ``write`` know it.
+
+    Parameters
+    ----------
+    name
+        What ``format=`` and ``--input-format`` call it.
+    suffixes
+        The endings of its files' names, such as ``[".dft"]``. Their case does not matter.
+    read
+        A function from a list of ``pathlib.Path`` to a ``System``. If it has a parameter called
+        ``top``, ``exact`` or ``symbolic``, it also gets that argument of ``sr.read``.
+    write
+        A function from a ``System`` to the text of its file. Without it, the format is only read.
+    recognises
+        A function that tells whether a text is in this format. It is asked about a file whose
+        suffix no format claims.
+    """
+
+    name: str
+    suffixes: Sequence[str]
+    read: Callable[..., System]
+    write: Callable[[System], str] | None = None
+    recognises: Callable[[str], bool] | None = None
+
+    def register(self) -> None:
+        """Make the format known. It takes its name and its suffixes over from earlier formats."""
+        for suffix in as_items(self.suffixes, "suffixes"):
+            if not suffix or Path(f"name{suffix}").suffix != suffix:
+                raise ModelError(f"a suffix is a dot and an ending, as in '.dft', not {suffix!r}")
+        self.unregister()
+        INPUT_FORMATS[self.name] = self
+
+    def unregister(self) -> None:
+        """Forget the format of this name."""
+        INPUT_FORMATS.pop(self.name, None)
+
+
+INPUT_FORMATS: dict[str, FileFormat] = {}
+"""The registered formats by name, the newest last."""
 
 
 @without_garbage_collection()
@@ -24,8 +66,8 @@ def read(
     top: Name | None = None,
     format: str | None = None,
     exact: bool = False,
-    mission_time: Any = None,
-    symbolic: Any = False,
+    mission_time: Value | None = None,
+    symbolic: bool | str | Iterable[str] = False,
 ) -> System:
     """Read a model, with its data.
 
@@ -36,8 +78,8 @@ def read(
     top
         The top gate. It is needed only where several gates feed no other.
     format
-        "openpsa" or "galileo", which are recognised without it, or "cuts" or "paths" for a text
-        file with one set on each line.
+        "openpsa" or "galileo", which are recognised without it; "cuts" or "paths" for a text
+        file with one set on each line; or the name of another registered ``FileFormat``.
     exact
         Whether numbers are the exact decimals in the file, rather than floats.
     mission_time
@@ -46,42 +88,78 @@ def read(
     symbolic
         The names of the Open-PSA parameters to keep as symbols, or True for all that are not
         defined through others.
+
+    Returns
+    -------
+    System
+        The model, given the data in its files.
     """
     if not paths:
         raise ModelError("read needs at least one file")
     files = list(map(as_path, paths))
-    format = _format_of(files[0]) if format is None else format
+    if format is None:
+        format = _by_suffix(files[0]) or _by_content(files[0])
     check_choice(format, INPUT_FORMATS, "format")
-    gate = None if top is None else as_name(top)
-    if format == "openpsa":
-        system = read_openpsa(files, gate, bool(exact), symbolic)
-    elif symbolic:
-        raise ModelError("symbolic= is for the parameters of Open-PSA files")
-    elif format == "galileo":
-        system = read_galileo(files, gate, bool(exact))
-    elif gate is not None:
-        raise ModelError("a file of sets has no gates for top= to choose among")
-    else:
-        system = read_sets(files, format)
-    return system.given(t=mission_time, exact=exact)
+    options = {"top": None if top is None else as_name(top), "symbolic": symbolic, "exact": exact}
+    for option in ("top", "symbolic"):
+        if format not in (able := _formats_with(option)) and options[option]:
+            raise ModelError(f"{option}= is for files in {listing(able)}, not in {format!r}")
+    taken = {option: value for option, value in options.items() if format in _formats_with(option)}
+    try:
+        system = INPUT_FORMATS[format].read(files, **taken)
+    except (OSError, UnicodeError) as error:  # A user's reader opens its files by itself.
+        raise ModelError(f"cannot read {', '.join(map(str, files))}: {error}") from None
+    return as_system(system).given(t=mission_time, exact=exact)
 
 
-def _format_of(path: Path) -> str:
-    if path.suffix.lower() in _SUFFIXES:
-        return _SUFFIXES[path.suffix.lower()]
-    text = read_text(path)
-    if text.lstrip().startswith("<"):
-        return "openpsa"
-    if "toplevel" in text:
-        return "galileo"
-    raise ModelError(f"say what {path} holds, with the format 'cuts' or 'paths'")
+def write(system: System, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """Write a system to a file, which ``read`` turns back into the system.
 
+    Data that Open-PSA cannot hold, such as symbols and intervals, are left out with a warning.
 
-def write(system: System, path: str | os.PathLike[str]) -> None:
-    """Write a system as an Open-PSA fault tree, which ``read`` turns back into the system.
+    Parameters
+    ----------
+    system
+        The system, with its data.
+    path
+        The file. One that exists is replaced.
+    format
+        The name of a registered ``FileFormat``. The default is the format that the file's suffix
+        belongs to, and "openpsa" if it belongs to none.
 
-    Data that the format cannot hold, such as symbols and intervals, are left out with a warning.
+    Returns
+    -------
+    None
     """
-    if _SUFFIXES.get(as_path(path).suffix.lower()) == "galileo":
-        raise ModelError("write gives Open-PSA, not Galileo; end the file's name with .xml")
-    write_text(path, as_openpsa(as_system(system)))
+    if format is None:
+        format = _by_suffix(as_path(path)) or "openpsa"
+    check_choice(format, INPUT_FORMATS, "format")
+    if (as_text := INPUT_FORMATS[format].write) is None:
+        able = [" or ".join(x.suffixes) or x.name for x in INPUT_FORMATS.values() if x.write]
+        raise ModelError(f"the format {format!r} is only read; write gives {', '.join(able)}")
+    write_text(path, as_text(as_system(system)))
+
+
+def _by_suffix(path: Path) -> str | None:
+    owners = {suffix.lower(): x.name for x in INPUT_FORMATS.values() for suffix in x.suffixes}
+    return owners.get(path.suffix.lower())
+
+
+def _by_content(path: Path) -> str:
+    text = read_text(path)
+    for known in reversed(INPUT_FORMATS.values()):
+        if known.recognises and known.recognises(text):
+            return known.name
+    others = " or ".join(repr(x.name) for x in INPUT_FORMATS.values() if not x.recognises)
+    raise ModelError(f"say what {path} holds, with the format {others}")
+
+
+def _formats_with(option: str) -> list[str]:
+    return [
+        x.name for x in INPUT_FORMATS.values() if option in inspect.signature(x.read).parameters
+    ]
+
+
+# Each format registers itself when its module is imported, so a new one is only a new file.
+for _module in pkgutil.walk_packages(formats.__path__, f"{formats.__name__}."):
+    importlib.import_module(_module.name)

@@ -12,7 +12,8 @@ import sympy
 from symrel.arithmetic.substitution import rounded
 from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import ModelError
-from symrel.formats.source import error_at, parameter_symbol, read_text, warn
+from symrel.formats.files import FileFormat
+from symrel.formats.source import error_at, is_xml, parameter_symbol, read_text, warn
 from symrel.laws.base import Law
 from symrel.laws.parametric import Exponential, Gamma, Lognormal, Weibull
 from symrel.laws.repairable import Repairable
@@ -217,3 +218,10 @@ class _Arithmetic:
                 raise unknown(piece, self.parameters, "param")
             return self.parameters[piece]
         return as_sympy(as_value(piece, "a value"))
+
+
+def _is_galileo(text: str) -> bool:
+    return "toplevel" in text and not is_xml(text)
+
+
+FileFormat("galileo", [".dft"], read_galileo, recognises=_is_galileo).register()

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from symrel.errors import ModelError
+from symrel.formats.files import FileFormat
 from symrel.formats.source import error_at, read_text
 from symrel.model.statements import from_cuts, from_paths
-from symrel.model.system import System
 
 _TOKEN = re.compile(
     r'"(?P<quoted>(?:[^"]|"")*)"|(?P<comment>#(?:\s.*|$))|(?P<mark>[,;\t"])|[^\s,;"]+'
@@ -20,10 +20,8 @@ Cell = list[str]
 """The words between two separators."""
 
 
-def read_sets(paths: Sequence[Path], kind: str) -> System:
-    """Return the system of the "cuts" or the "paths" in some files."""
-    sets = [members for path in paths for members in _sets_in(path)]
-    return from_cuts(sets) if kind == "cuts" else from_paths(sets)
+def _sets(paths: Sequence[Path]) -> list[list[str]]:
+    return [members for path in paths for members in _sets_in(path)]
 
 
 def _sets_in(path: Path) -> Iterator[list[str]]:
@@ -73,3 +71,7 @@ def _cells(line: str, path: Path, number: int) -> list[Cell]:
         elif word:
             cells[-1].append(word)
     return [cell for cell in cells if cell]
+
+
+FileFormat("cuts", [], lambda paths: from_cuts(_sets(paths))).register()
+FileFormat("paths", [], lambda paths: from_paths(_sets(paths))).register()

@@ -74,6 +74,11 @@ def read_text(path: Path) -> str:
     return decoded(read_bytes(path), path)
 
 
+def is_xml(text: str) -> bool:
+    """Tell whether a text starts with a tag."""
+    return text.lstrip().startswith("<")
+
+
 def write_text(path: object, text: str) -> None:
     """Write a file in UTF-8."""
     try:

@@ -1,4 +1,4 @@
-"""From the definitions in Open-PSA files to a system."""
+"""From the definitions in Open-PSA files to a system, and the record of the format."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +8,12 @@ from urllib.parse import unquote
 
 from symrel.errors import ModelError
 from symrel.formats import openpsa
+from symrel.formats.files import FileFormat
 from symrel.formats.openpsa.definitions import Definition, Definitions, Namespace, Scope
 from symrel.formats.openpsa.expressions import Expressions, truth_of
+from symrel.formats.openpsa.writer import as_openpsa
 from symrel.formats.openpsa.xml_tree import Element
+from symrel.formats.source import is_xml
 from symrel.logic import formula
 from symrel.logic.formula import Formula
 from symrel.logic.gates import GateCycle, connective, link
@@ -41,7 +44,7 @@ def read_openpsa(paths: Sequence[Path], top: str | None, exact: bool, symbolic: 
     names = _real_names(events)
     core = FailureFunction(_renamed(linked[gates.top(top, names, paths[0])], names))
 
-    expressions = Expressions(model.parameters, exact, symbolic)
+    expressions = Expressions(model.parameters, bool(exact), symbolic)
     used = set(core.components)
     known = {
         name: expressions.datum(x.element.only_child, x.scope, name)
@@ -207,3 +210,6 @@ def _with_group(
     data = replace(data, known={**data.known, **dict.fromkeys(members, total)}).with_group(group)
     gates = {name: gate for name, gate in group.gates().items() if name in core.components}
     return core.substituted(gates), data
+
+
+FileFormat("openpsa", [".xml", ".opsa"], read_openpsa, as_openpsa, is_xml).register()
