@@ -1,22 +1,13 @@
 """Results as LaTeX for a document."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import sympy
 
+from symrel.display import grid
 from symrel.display.environments import alignment, label_command, text_latex, where_block
 from symrel.display.equations import Broken, Layout
-from symrel.display.grid import (
-    Chain,
-    Equation,
-    Form,
-    Grid,
-    Heading,
-    Listing,
-    as_mathematics,
-    listing_pieces,
-)
+from symrel.display.grid import Chain, Display, Equation, Grid, Heading, Listing
 from symrel.display.printers import DIGITS, Latex, Written, sort_key
 from symrel.display.table import Columns, Table
 from symrel.display.tabulation import displayed, tabulated
@@ -29,7 +20,7 @@ _NUMBER_WIDTH = 4
 
 
 def latex(
-    result: Any,
+    result: object,
     lhs: str | sympy.Expr | Mapping[str, str] | None = None,
     width: int | None = None,
     inline: bool = False,
@@ -65,6 +56,11 @@ def latex(
     columns
         2 for a page with two columns: lines are narrower, and no table is a longtable.
 
+    Returns
+    -------
+    str
+        The LaTeX.
+
     Examples
     --------
     >>> print(sr.latex(sr.parallel("A", "B").reliability(), lhs="h"))
@@ -91,9 +87,9 @@ def latex(
         raise ModelError("inline mathematics can have neither a label nor a caption")
     if inline:
         is_unnamed = not (left and isinstance(form, Listing))
-        return ("" if is_unnamed else f"{left} = ") + as_mathematics(form, printer)
+        return ("" if is_unnamed else f"{left} = ") + grid.as_mathematics(form, printer)
     if isinstance(form, Grid):
-        return tabulated(form, printer, page, columns == 1, _heading(form, caption, tag))
+        return tabulated(form, printer, page, columns == 1, _caption(form, caption, tag))
     if caption is not None:
         raise ModelError("only a table has a caption; to number an equation, give label=")
     page -= _NUMBER_WIDTH * bool(tag)
@@ -102,25 +98,25 @@ def latex(
     if isinstance(form, Listing):
         layout = Layout([], printer, page)
         room = max(layout.room_beside([left]), page / 3)
-        equations = [Broken(left, layout.listing_lines(listing_pieces(form, printer), room))]
+        equations = [Broken(left, layout.listing_lines(grid.listing_pieces(form, printer), room))]
     else:
         layout = Layout([form.value], printer, page, [form.lhs])
         equations = layout.broken([(form.lhs, layout.values[0])])
     return "\n".join([displayed(equations, tag), *where_block(layout.where_rows())])
 
 
-def _heading(grid: Grid, caption: object, tag: str) -> str:
-    """Return a table's caption and label. A label needs a caption, which shows its number."""
+def _caption(table: Grid, caption: object, tag: str) -> str:
+    """Return a table's caption and label. A table with only a label gets a default caption."""
     if caption is None:
-        symbols = ", ".join(f"${grid.heading_latex(heading)}$" for heading in grid.headings)
-        by_key = f" for each {grid.corner}" * bool(grid.corner)
+        symbols = ", ".join(f"${table.heading_latex(heading)}$" for heading in table.headings)
+        by_key = f" for each {table.corner}" * bool(table.corner)
         return rf"\caption{{{symbols}{by_key}.}}{tag}" if tag else ""
     if not isinstance(caption, str):
         raise ModelError(f"a caption is text, not {shown(caption)}")
     return rf"\caption{{{text_latex(caption)}}}{tag}"
 
 
-def _renamed(form: Form, symbols: Mapping[str, str]) -> Grid:
+def _renamed(form: Display, symbols: Mapping[str, str]) -> Grid:
     if not isinstance(form, Grid):
         raise ModelError("a mapping as lhs renames the columns of a table")
     titles = [heading.title for heading in form.headings]
@@ -141,13 +137,13 @@ def _chain(chain: Chain, printer: Latex, page: int, tag: str) -> str:
     return "\n".join([rf"\noindent {reasons[0]}", steps, *where_block(layout.where_rows())])
 
 
-def _form_of(result: Any) -> Form:
+def _form_of(result: object) -> Display:
     if isinstance(result, Listing):
         return result
     if result is None:
         raise ModelError("there is no LaTeX for None")
     if hasattr(result, "_display_"):
-        form: Form = result._display_()
+        form: Display = result._display_()
         return form
     if isinstance(result, Mapping):
         has_columns = result and all(isinstance(value, Table) for value in result.values())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from symrel.display.lines import packed
 from symrel.errors import ModelError
 from symrel.latex_escapes import escape
 from symrel.names import shown
@@ -79,7 +80,7 @@ def where_block(groups: Sequence[Sequence[str]]) -> list[str]:
 
 
 def height(latex: str, counts_fractions: bool = True) -> int:
-    """Estimate how many lines of text something is as high as."""
+    """Estimate the height of some LaTeX, in lines of text."""
     rows = latex.split(r"\\")
     return len(rows) + counts_fractions * sum(r"\frac" in row for row in rows)
 
@@ -96,14 +97,7 @@ def tabular(cells: Sequence[Sequence[str]], may_be_long: bool, heading: str = ""
     if sum(heights) > ROWS_ON_A_PAGE and may_be_long:
         first = [heading + r" \\", *top, r"\endfirsthead"] * bool(heading)
         return [environment("longtable", [*first, *top, r"\endhead", *_body(rows)], layout)]
-    parts: list[list[str]] = [[]]
-    room = ROWS_ON_A_PAGE
-    for row, needed in zip(rows, heights, strict=True):
-        if needed > room and parts[-1]:
-            parts.append([])
-            room = ROWS_ON_A_PAGE
-        parts[-1].append(row)
-        room -= needed
+    parts = packed(rows, heights, ROWS_ON_A_PAGE)
     tables = (environment("tabular", [*top, *_body(part)], layout) for part in parts)
     return [environment("center", table.split("\n")) for table in tables]
 
@@ -114,7 +108,7 @@ def _body(rows: list[str]) -> list[str]:
 
 
 def captioned(blocks: Sequence[str], heading: str) -> str:
-    """Put blocks into a table float. What is too long for one stays in the text, with a caption."""
+    """Put blocks into a table float, or if they are too long, into the text below a caption."""
     if sum(height(block) + 2 for block in blocks) > _MOST_ROWS_IN_A_FLOAT:
         as_table = r"\expandafter\def\csname @captype\endcsname{table}"
         box = environment("minipage", [as_table, heading], r"{\linewidth}")

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
-from symrel.arithmetic.where import Named
-from symrel.display.lines import Breaker, filled
-from symrel.display.named import Written, nearest, parted
+from symrel.display.lines import Breaker, packed
+from symrel.display.named import Written, first_needed, without_definitions
 from symrel.display.printers import Latex
 from symrel.display.widths import fits, printed_width
 
@@ -34,14 +33,14 @@ class Broken(NamedTuple):
 
 
 class Layout:
-    """The values of one result without their definitions, and the means to break them.
+    """Breaks the values of one result into lines, and collects the definitions that they need.
 
     Parameters
     ----------
     values
-        Everything that is shown. ``self.values`` has the same without definitions.
+        Everything that is shown. They are split into ``self.values`` and ``self.definitions``.
     printer
-        It writes them.
+        The printer that writes them.
     width
         The width of the page or the screen, in digits.
     labels
@@ -49,24 +48,23 @@ class Layout:
     """
 
     def __init__(
-        self, values: Sequence[Any], printer: Latex, width: float, labels: Iterable[str | None] = ()
+        self,
+        values: Sequence[object],
+        printer: Latex,
+        width: float,
+        labels: Iterable[str | None] = (),
     ) -> None:
-        self.values, self._definitions = parted(values)
+        self.values, self.definitions = without_definitions(values)
         self.printer, self.width = printer, width
         self.breaker = Breaker(chain(filter(None, labels), self._context()))
 
     def _context(self) -> Iterator[str]:
-        yield from (name.name for name in self._definitions)
-        shown = nearest(self.values, self._definitions, self.printer.most_terms)
+        yield from (name.name for name in self.definitions)
+        shown = first_needed(self.values, self.definitions, self.printer.most_terms)
         yield from map(self.printer.plain, [*self.values, *shown.values()])
 
-    @property
-    def has_definitions(self) -> bool:
-        """Whether the result is in the named form."""
-        return bool(self._definitions)
-
     def room_beside(self, left_sides: Iterable[str | None]) -> float:
-        """Return the width that some left-hand sides leave."""
+        """Return the width that is left beside the widest of these left-hand sides."""
         taken = max((printed_width(lhs) + 3 for lhs in left_sides if lhs), default=0)
         return self.width - taken - 2
 
@@ -74,7 +72,7 @@ class Layout:
         """Tell whether a left-hand side is better on a line of its own than beside broken lines."""
         return not all(fits(lhs, _WIDEST_LEFT_SIDE * self.width) for lhs in left_sides if lhs)
 
-    def broken(self, equations: Sequence[tuple[str | None, Any]]) -> list[Broken]:
+    def broken(self, equations: Sequence[tuple[str | None, object]]) -> list[Broken]:
         """Break equations that are aligned with each other."""
         sides, values = [lhs for lhs, _ in equations], [value for _, value in equations]
         room = min(self.room_beside(sides), self.width - (3 if self.width < _NARROW else 8))
@@ -88,8 +86,8 @@ class Layout:
             for lhs, (first, *rest) in zip(sides, below, strict=True)
         ]
 
-    def lines(self, values: Sequence[Any], room: float) -> list[list[str]]:
-        """Break values that may share the parts of their fractions."""
+    def lines(self, values: Sequence[object], room: float) -> list[list[str]]:
+        """Break each value. A wide numerator or denominator that most of them share gets a name."""
         sums = [self._sum_lines(value, room) for value in values]
         others = [self.printer.plain(x) for x, lines in zip(values, sums, strict=True) if not lines]
         shortened = iter(self.breaker.with_shared_parts_named(others, room))
@@ -104,23 +102,24 @@ class Layout:
         widths = [width_of(sign) + sum(map(width_of, factors)) for sign, factors in terms]
         pieces = [f"{sign} {' '.join(factors)}" for sign, factors in terms]
         pieces[0] = pieces[0].removeprefix("+ ")
-        return filled(pieces, room, widths) if max(widths) <= room else None
-
-    def invented(self) -> list[tuple[str, Written]]:
-        """Return the names that breaking has invented since the last call, with their values."""
-        return [(name, Written("", [latex])) for name, latex in self.breaker.new_names()]
+        return list(map(" ".join, packed(pieces, widths, room))) if max(widths) <= room else None
 
     def where_rows(self) -> list[list[str]]:
-        """Return the rows of the "where" block, in groups that belong together. Call it last."""
-        head: Named = nearest(self.values, self._definitions, self.printer.most_terms)
-        pending: list[tuple[str, Any]] = [(self.printer.plain(k), x) for k, x in head.items()]
-        pending += self.invented()
-        equations = self.broken(pending)
-        while invented := self.invented():
-            pending += invented
-            equations = self.broken(pending)  # All again, since they share their left margin.
+        """Return the rows of the "where" block, in groups that belong together.
+
+        Call it last, for it also defines the names that breaking the values has invented.
+        """
+        head = first_needed(self.values, self.definitions, self.printer.most_terms)
+        pending: list[tuple[str, object]] = [(self.printer.plain(k), x) for k, x in head.items()]
+        names = self.breaker.new_names()
+        while True:
+            # Breaking may invent more names. Then all are broken again, as they share a margin.
+            pending += [(name, Written("", [latex])) for name, latex in names]
+            equations = self.broken(pending)
+            if not (names := self.breaker.new_names()):
+                break
         groups = self._side_by_side(equations) or [equation.rows() for equation in equations]
-        if rest := len(self._definitions) - len(head):
+        if rest := len(self.definitions) - len(head):
             groups.append(["& " + self.printer.left_out(rest, "definitions")])
         return groups
 
@@ -136,7 +135,7 @@ class Layout:
                 return [[" & ".join(cells[n : n + count])] for n in range(0, len(cells), count)]
         return []
 
-    def step_rows(self, lhs: str, value: Any, is_first: bool) -> list[str]:
+    def step_rows(self, lhs: str, value: object, is_first: bool) -> list[str]:
         """Return the rows of one step of a derivation, with the names that it invents."""
         self.breaker.start_step()
         is_flush = self.width < _NARROW or self.is_wide([lhs])
@@ -167,5 +166,5 @@ class Layout:
         """Break between the items of a list, and inside one only if it is too wide."""
         widths = list(map(printed_width, pieces))
         if max(widths) <= room:
-            return filled(pieces, room, widths)
+            return list(map(" ".join, packed(pieces, widths, room)))
         return self.breaker.lines(" ".join(pieces), room)

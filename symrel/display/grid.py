@@ -1,21 +1,25 @@
-"""The plain forms in which results are shown, and their rendering for terminals and notebooks."""
+"""The four ways to show a result, and how each is written for a terminal or a notebook.
+
+A result's ``_display_`` method returns a ``Grid``, an ``Equation``, a ``Listing`` or a ``Chain``.
+"""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
+from symrel.arithmetic.values import Result
 from symrel.arithmetic.where import Named
 from symrel.display.equations import Layout
 from symrel.display.lines import stacked
-from symrel.display.named import nearest, parted
+from symrel.display.named import without_definitions
 from symrel.display.notation import symbol_of
 from symrel.display.ordering import is_long_expansion, multiplied_out_sums
 from symrel.display.printers import Latex, Text, Written
 from symrel.latex_escapes import escape
 
-Key = str | tuple[str, ...]
+RowKey = str | tuple[str, ...]
 
 MOST_ROWS = 64
 MOST_TERMS = 24
@@ -34,11 +38,11 @@ class Heading(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Rows of values under headings. ``corner`` names the keys; an empty one hides them."""
+    """Rows of values under headings. ``corner`` heads the keys; if it is empty, they are hidden."""
 
     corner: str
     headings: Sequence[Heading]
-    rows: Sequence[tuple[Key, Sequence[Any]]]
+    rows: Sequence[tuple[RowKey, Sequence[Result]]]
     note: str = ""
 
     def heading_latex(self, heading: Heading) -> str:
@@ -49,11 +53,11 @@ class Grid(NamedTuple):
         is_whole = index is None or "_" in heading.symbol or is_in_words
         return heading.symbol if is_whole else f"{heading.symbol}_{{{index}}}"
 
-    def cells(self) -> list[Any]:
+    def cells(self) -> list[Result]:
         """Return the values, row by row."""
         return [value for _, values in self.rows for value in values]
 
-    def with_cells(self, cells: Sequence[Any]) -> "Grid":
+    def with_cells(self, cells: Sequence[Result]) -> "Grid":
         """Return the grid with other values, which come row by row."""
         rest = iter(cells)
         return self._replace(rows=[(key, [next(rest) for _ in row]) for key, row in self.rows])
@@ -62,7 +66,7 @@ class Grid(NamedTuple):
         """Return the first rows."""
         return self._replace(rows=self.rows[:most_rows])
 
-    def key_latex(self, key: Key, printer: Latex) -> str:
+    def key_latex(self, key: RowKey, printer: Latex) -> str:
         """Write a row's key. A measure gets its symbol."""
         return symbol_of(str(key)) if self.corner == "measure" else key_cell(key, printer)
 
@@ -71,13 +75,13 @@ class Equation(NamedTuple):
     """A value, and the LaTeX of its left-hand side."""
 
     lhs: str | None
-    value: Any
+    value: Result
 
 
 class Listing(NamedTuple):
     """Items to show between braces, and how many more there are."""
 
-    items: Sequence[Any]
+    items: Sequence[Result]
     left_out: int = 0
 
 
@@ -88,11 +92,11 @@ class Chain(NamedTuple):
     steps: Sequence[tuple[str, Written]]
 
 
-Form = Grid | Equation | Listing | Chain
+Display = Grid | Equation | Listing | Chain
 
 
 class Shown:
-    """A result that shows its form in a terminal and in a notebook."""
+    """A base for results. From ``_display_`` they get their look in a terminal and a notebook."""
 
     def _display_(self) -> Grid | Equation | Chain:
         raise NotImplementedError
@@ -103,14 +107,11 @@ class Shown:
             return _chain_as_text(form)
         return as_text(form) if isinstance(form, Grid) else Text().value(form.value)
 
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(repr(self))
-
     def _repr_latex_(self) -> str:
         return for_notebook(self._display_())
 
 
-def key_cell(key: Key, printer: Text | Latex) -> str:
+def key_cell(key: RowKey, printer: Text | Latex) -> str:
     """Write a row's key."""
     return ", ".join(map(printer.value, (key,) if isinstance(key, str) else key))
 
@@ -120,10 +121,10 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS, is_stacked: bool = Fa
     if grid.note and not grid.rows:
         return grid.note
     printer = Text(most_terms=MOST_TERMS)
-    cells, definitions = parted(grid.head(most_rows).cells())
+    cells, definitions = without_definitions(grid.head(most_rows).cells())
     shown = grid.head(most_rows).with_cells(cells).rows
 
-    def written(value: Any) -> str:
+    def written(value: object) -> str:
         is_whole = most_rows is None and is_nested(value)
         return (Text() if is_whole else printer).plain(value)
 
@@ -138,38 +139,38 @@ def as_text(grid: Grid, most_rows: int | None = MOST_ROWS, is_stacked: bool = Fa
     return "\n".join(text + [grid.note] * bool(grid.note))
 
 
-def is_nested(value: Any) -> bool:
-    """Tell whether a value is a short form, of which no part can be left out."""
+def is_nested(value: object) -> bool:
+    """Tell whether a value is a nested formula, which unlike a long sum cannot be cut short."""
     return isinstance(value, sympy.Expr) and multiplied_out_sums(value) is None
 
 
 def _padded(lines: list[list[str]]) -> str:
-    widths = [max(map(_cells, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(_terminal_width, column)) for column in zip(*lines, strict=True)]
     padded = (
-        [cell + " " * (width - _cells(cell)) for cell, width in zip(line, widths, strict=True)]
+        [
+            cell + " " * (width - _terminal_width(cell))
+            for cell, width in zip(line, widths, strict=True)
+        ]
         for line in lines
     )
     return "\n".join("  ".join(line).rstrip() for line in padded)
 
 
-def _where_as_text(values: Sequence[Any], definitions: Named, most: int | None) -> list[str]:
-    printer, head = Text(most_terms=most), nearest(values, definitions, most)
-    lines = [f"{printer.plain(name)} = {printer.plain(value)}" for name, value in head.items()]
-    if len(head) < len(definitions):
-        lines.append(printer.left_out(len(definitions) - len(head), "definitions"))
+def _where_as_text(values: Sequence[Result], definitions: Named, most: int | None) -> list[str]:
+    lines = Text(most_terms=most).definition_lines(values, definitions)
     return ["where"] * bool(lines) + [f"  {line}" for line in lines]
 
 
 def _chain_as_text(chain: Chain) -> str:
     lhs = chain.lhs.text
-    values, definitions = parted([value for _, value in chain.steps])
+    values, definitions = without_definitions([value for _, value in chain.steps])
     lines = [f"{' ' * len(lhs) if n else lhs} = {x.text}" for n, x in enumerate(values)]
     width = max((len(line) for line in lines if len(line) < _SCREEN_WIDTH), default=0)
     steps = [f"{line:{width}}  [{why}]" for line, (why, _) in zip(lines, chain.steps, strict=True)]
     return "\n".join(steps + _where_as_text(values, definitions, None))
 
 
-def _cells(text: str) -> int:
+def _terminal_width(text: str) -> int:
     """Count the cells of a terminal that a text takes."""
     wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
@@ -178,16 +179,15 @@ def _cells(text: str) -> int:
 def _array(grid: Grid, printer: Latex, cells: Sequence[str], more_rows: int = 0) -> str:
     """Write a grid as one piece of mathematics, given the LaTeX of its cells."""
     first = not grid.corner
-    header = " & ".join(
-        [rf"\text{{{grid.corner}}}", *map(grid.heading_latex, grid.headings)][first:]
-    )
+    titles = [rf"\text{{{grid.corner}}}", *map(grid.heading_latex, grid.headings)]
+    header = " & ".join(titles[first:])
     lines = [
         " & ".join([grid.key_latex(key, printer), *map(_tall, row)][first:])
         for key, row in grid.with_cells(cells).rows
     ]
     if more_rows:
         lines.append(rf"\vdots & \text{{{more_rows:,} more rows}}")
-    body = "".join(line + row_end(line) + "\n" for line in lines)
+    body = "".join(line + _row_end(line) + "\n" for line in lines)
     layout = "c" * (len(grid.headings) - 1) + "|c" if first else "l|" + "l" * len(grid.headings)
     return f"\\begin{{array}}{{{layout}}}\n{header} \\\\ \\hline\n{body}\\end{{array}}"
 
@@ -196,7 +196,7 @@ def _tall(latex: str) -> str:
     return r"\displaystyle " + latex if r"\frac" in latex else latex
 
 
-def row_end(line: str) -> str:
+def _row_end(line: str) -> str:
     """End a row, with room below it if it has a fraction or several lines."""
     return r" \\[1.3ex]" if r"\frac" in line or r"\\" in line else r" \\"
 
@@ -214,8 +214,8 @@ def _with_remarks(latex: str, layout: Layout, remarks: Sequence[str] = ()) -> st
     return r"\begin{array}{l} " + r" \\[1ex] ".join([_tall(latex), *below]) + r" \end{array}"
 
 
-def for_notebook(form: Form) -> str:
-    """Typeset the head of a result."""
+def for_notebook(form: Display) -> str:
+    """Typeset a result for a notebook. Of a long one, only the start is shown."""
     remarks = []
     if isinstance(form, Grid):
         head = form.head(MOST_ROWS)
@@ -224,18 +224,15 @@ def for_notebook(form: Form) -> str:
         cells = list(map(stacked, layout.lines(layout.values, room)))
         latex = _array(head, layout.printer, cells, len(form.rows) - len(head.rows))
         remarks = [rf"\text{{{form.note}}}"] * bool(form.note)
-    elif isinstance(form, Chain):
-        steps = [value for _, value in form.steps]
-        layout = Layout(steps, Latex(most_terms=MOST_TERMS_ALONE), _SCREEN_WIDTH)
-        latex = _chain(form, layout)
     else:
         values = [form.value] if isinstance(form, Equation) else []
+        values += [value for _, value in form.steps] if isinstance(form, Chain) else []
         layout = Layout(values, Latex(most_terms=MOST_TERMS_ALONE), _SCREEN_WIDTH)
-        latex = _in_lines(form, layout)
+        latex = _chain(form, layout) if isinstance(form, Chain) else _in_lines(form, layout)
     # G is an expression that a user gave, so no system could write it in another form.
     is_given = isinstance(form, Equation) and form.lhs == "G"
     formulas = [value for value in layout.values if isinstance(value, sympy.Expr)]
-    if not (is_given or layout.has_definitions) and is_long_expansion(formulas):
+    if not (is_given or layout.definitions) and is_long_expansion(formulas):
         remarks.append(_HINT)
     return r"$\displaystyle " + " ".join(_with_remarks(latex, layout, remarks).split("\n")) + "$"
 
@@ -260,13 +257,13 @@ def _chain(chain: Chain, layout: Layout) -> str:
     return _aligned([r" \\[1ex] ".join(steps)])
 
 
-def as_mathematics(form: Form, printer: Latex) -> str:
-    """Write any form as bare mathematics, with the definitions of its names."""
+def as_mathematics(form: Display, printer: Latex) -> str:
+    """Write a result as bare mathematics, with the definitions of its names."""
     if isinstance(form, Grid):
         layout = Layout(form.cells(), printer, _SCREEN_WIDTH)
         return _with_remarks(_array(form, printer, list(map(printer.plain, layout.values))), layout)
     if isinstance(form, Chain):
-        values, definitions = parted([form.lhs, *(value for _, value in form.steps)])
+        values, definitions = without_definitions([form.lhs, *(value for _, value in form.steps)])
         return " = ".join(map(printer.plain, values)) + printer.where_clause(values, definitions)
     if isinstance(form, Listing):
         return " ".join(listing_pieces(form, printer))

@@ -1,8 +1,8 @@
 """Break a formula into lines of a given width, counted in digits.
 
 The formula is cut into pieces that each fit on a line: terms first, then the factors of a term
-that is too wide, then what its brackets hold. The lines are chosen to be few and to break as far
-outside as they can.
+that is too wide, then what its brackets hold. Among the ways to join the pieces into lines, the
+best has few lines and breaks inside few brackets.
 """
 
 import re
@@ -25,14 +25,18 @@ _FEWEST_TERMS_TO_NAME = 5
 _NAME = re.compile(r"[NMS]_(?:\{\d+\}|\d+)|\b[NM]\b")
 _TALL = re.compile(r"\\(?:frac|binom|sum|int|begin)")
 
-# What a break costs, where one more line costs 1.
+# The penalties for a break, on a scale where one more line costs 1. A stub is a very short line.
 _COST_OF_A_LEVEL = 0.4
 _COST_OF_A_STUB = 3.0
 _GAIN_AFTER_A_LONG_PART = 1.5
 
 
 class _Piece(NamedTuple):
-    """What is never broken, and what a break before it costs."""
+    """A part of a formula that is never broken.
+
+    ``joint`` comes before it within a line, and ``lead`` when it starts one. ``depth`` is the
+    indent of such a line, and ``cost`` is the penalty for breaking there.
+    """
 
     latex: str
     joint: str = ""
@@ -42,7 +46,11 @@ class _Piece(NamedTuple):
 
 
 class _Place(NamedTuple):
-    """Where a part stands: how deep, and how much shares its first and its last line."""
+    """Where a part of a formula stands.
+
+    ``depth`` is its indent, and ``level`` counts the sums and products around it. ``before`` and
+    ``after`` are the widths that other parts take of its first and its last line.
+    """
 
     width: float
     depth: int = 0
@@ -56,17 +64,17 @@ class _Place(NamedTuple):
         return max(self.width - taken, _LEAST_ROOM)
 
 
-def filled(pieces: Sequence[str], width: float, widths: Sequence[float]) -> list[str]:
-    """Put as many pieces on each line as fit."""
-    lines: list[list[str]] = []
-    room = 0.0
-    for piece, needed in zip(pieces, widths, strict=True):
-        if needed > room or not lines:
-            lines.append([])
-            room = width
-        lines[-1].append(piece)
-        room -= needed
-    return [" ".join(line) for line in lines]
+def packed(items: Sequence[str], sizes: Sequence[float], capacity: float) -> list[list[str]]:
+    """Split items into runs, each with as many as fit: pieces on a line, or rows on a page."""
+    runs: list[list[str]] = [[]]
+    room = capacity
+    for item, size in zip(items, sizes, strict=True):
+        if size > room and runs[-1]:
+            runs.append([])
+            room = capacity
+        runs[-1].append(item)
+        room -= size
+    return runs
 
 
 def stacked(lines: Sequence[str]) -> str:
@@ -78,7 +86,9 @@ def stacked(lines: Sequence[str]) -> str:
 
 
 class Breaker:
-    """Breaks the formulas of one result. A part that is better not broken in place gets a name.
+    """Breaks the formulas of one result into lines.
+
+    A part that would break badly, such as a long denominator, gets a name and is defined below.
 
     Parameters
     ----------
@@ -113,7 +123,7 @@ class Breaker:
         return _best_lines(self._pieces(latex, _Place(width)), width)
 
     def with_shared_parts_named(self, formulas: Sequence[str], width: float) -> list[str]:
-        """Name each wide numerator or denominator that most formulas have, if one is long."""
+        """Name each wide numerator or denominator that most formulas share, if one is too wide."""
         split = [markup.chunks(x) if r"\frac" in x else [x] for x in formulas]
         fractions = {x: parts for row in split for x in row if (parts := markup.fraction_parts(x))}
         uses = Counter(part for row in split for x in row for part in fractions.get(x, ()))
@@ -202,7 +212,7 @@ class Breaker:
         return [_Piece(start + first.latex), *rest, end]
 
     def _rewritten(self, head: str, chunk: str, room: float) -> str:
-        """Write a part that no line can break in a narrower way, if there is one."""
+        """Make a fraction, an exponent or a matrix narrower, since no line can break in it."""
         if fraction := markup.fraction_parts(chunk):
             return self._narrow_fraction(*fraction, room)
         if chunk.startswith("{") and head.endswith(("^", r"\sqrt")):
@@ -272,7 +282,7 @@ def _fraction(top: str, bottom: str) -> str:
 
 
 def _lines_needed(latex: str, room: float) -> float:
-    """Estimate the lines, which are seldom full."""
+    """Estimate how many lines a formula takes, given that lines are seldom full."""
     return 1 if fits(latex, room) else printed_width(latex) / (0.7 * room) + 0.5
 
 
@@ -295,7 +305,8 @@ def _best_lines(pieces: list[_Piece], width: float) -> list[str]:
     sizes = [printed_width(piece.latex) for piece in pieces]
     joints = [printed_width(piece.joint) for piece in pieces]
     total = len(pieces)
-    costs, ends = [0.0] * (total + 1), [total] * total  # Of the best lines from each piece on.
+    # For each piece: the least cost of the lines from there on, and where the first of them ends.
+    costs, ends = [0.0] * (total + 1), [total] * total
     for start in reversed(range(total)):
         piece = pieces[start]
         used = _INDENT * min(piece.depth, _DEEPEST_INDENT) + printed_width(piece.lead)

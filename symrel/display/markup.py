@@ -78,7 +78,7 @@ def _words(latex: str) -> list[str]:
 def segments(latex: str) -> tuple[int, list[Segment]]:
     """Split at the operators that bind least, and return which kind they are."""
     words = _words(latex)
-    cuts: list[tuple[int, int, int]] = []  # The kind, and the words that the operator spans.
+    cuts: list[tuple[int, int, int]] = []  # An operator's kind, first word and end.
     for place in range(1, len(words)):
         before, word = words[place - 1], words[place]
         if before.endswith((",", r",\;")) and not before.endswith(r"\,"):

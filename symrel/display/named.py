@@ -1,4 +1,4 @@
-"""Part the values that are shown together from the definitions of the names in them."""
+"""Separate the definitions of a named form from the values, so that each is shown only once."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 import sympy
 
 from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.values import Result
 from symrel.arithmetic.where import Named, holds_names, separated
 
 Bare = Mapping[int, sympy.Expr]
@@ -24,8 +24,8 @@ _NUMBERED = re.compile(r"S_\{(\d+)\}")
 class Written:
     """A value that is written out already: as text, and as LaTeX in pieces that spaces join.
 
-    ``sources`` are the expressions in it that have definitions. Their names may have to change
-    beside other values, so ``rewrite`` writes it again.
+    ``sources`` are the expressions in it that have definitions. When it is shown beside other
+    values, their names may clash and be changed; ``rewrite`` then writes it with the new names.
     """
 
     text: str
@@ -43,7 +43,7 @@ def has_definitions(expr: sympy.Basic) -> bool:
     return not expr.is_Atom and holds_names(expr)
 
 
-def _expressions(value: Any) -> Iterator[sympy.Basic]:
+def _expressions(value: object) -> Iterator[sympy.Basic]:
     if isinstance(value, Written):
         yield from value.sources
     elif isinstance(value, tuple | list | sympy.MatrixBase):
@@ -53,7 +53,7 @@ def _expressions(value: Any) -> Iterator[sympy.Basic]:
         yield value
 
 
-def _replaced(value: Any, bare: Bare) -> Any:
+def _replaced(value: Result, bare: Bare) -> Result:
     if isinstance(value, Written):
         return value.rewrite(bare) if value.rewrite else value
     if isinstance(value, sympy.MatrixBase):
@@ -63,7 +63,7 @@ def _replaced(value: Any, bare: Bare) -> Any:
     return bare.get(id(value), value)
 
 
-def parted(values: Sequence[Any]) -> tuple[Sequence[Any], Named]:
+def without_definitions(values: Sequence[object]) -> tuple[Sequence[Result], Named]:
     """Return the values without their definitions, and all those definitions, each once."""
     exprs = list(_expressions(values))
     if not any(map(has_definitions, exprs)):
@@ -76,8 +76,8 @@ def parted(values: Sequence[Any]) -> tuple[Sequence[Any], Named]:
     return _replaced(values, dict(zip(map(id, exprs), plain, strict=True))), definitions
 
 
-def nearest(values: Sequence[Any], definitions: Named, most: int | None) -> Named:
-    """Return at most so many definitions: those that a reader of the values needs first."""
+def first_needed(values: Sequence[object], definitions: Named, most: int | None) -> Named:
+    """Return up to ``most`` definitions, starting with those of the names in the values."""
     if most is None or len(definitions) <= most:
         return definitions
     pending: list[sympy.Basic] = list(_expressions(values))

@@ -69,9 +69,8 @@ def symbol_of(title: str) -> str:
 
 def with_subscript(symbol: str, subscript: str) -> str:
     """Return a measure's symbol for one component or group."""
-    return (
-        rf"\left({symbol}\right)_{{{subscript}}}" if "_" in symbol else f"{symbol}_{{{subscript}}}"
-    )
+    base = rf"\left({symbol}\right)" if "_" in symbol else symbol
+    return f"{base}_{{{subscript}}}"
 
 
 @lru_cache(maxsize=1 << 16)
@@ -118,8 +117,8 @@ def symbol_text(symbol: sympy.Symbol) -> str:
     if "{" not in symbol.name:
         return str(symbol.name)
     if parts := take_apart(symbol):
-        return f"{parts.stem}_{{{_printable(parts.name)}}}"
-    names = [_printable(unescape(x) or x[8:-1]) for x in _UPRIGHT.findall(symbol.name)]
+        return f"{parts.stem}_{{{printable(parts.name)}}}"
+    names = [printable(unescape(x) or x[8:-1]) for x in _UPRIGHT.findall(symbol.name)]
     between = (
         re.sub(r"\^\{(\(\d+\))\}", r"^\1", x).replace(r"\ldots", "...").replace("\\", "")
         for x in _UPRIGHT.split(symbol.name)
@@ -127,5 +126,6 @@ def symbol_text(symbol: sympy.Symbol) -> str:
     return "".join(x + name for x, name in zip(between, [*names, ""], strict=True))
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
+    """Return a name as it is, or quoted if it holds a character that does not print."""
     return name if name.isprintable() else repr(name)

@@ -2,12 +2,13 @@
 
 import math
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import Any
 
 import mpmath
 import sympy
 
-_MOST_BITS_SHOWN = 100  # Of a numerator or a denominator: thirty digits.
+from symrel.arithmetic.values import Result
+
+_MOST_BITS_SHOWN = 100  # About thirty digits, in a numerator or a denominator.
 _NOISE = 1e-13
 
 
@@ -22,15 +23,15 @@ def exact_text(number: sympy.Rational) -> str:
     return top if bottom == "1" else f"{top}/{bottom}"
 
 
-def decimal_text(number: Any, digits: int) -> str:
-    """Round a number as ``%g`` does, but with more digits where a high reliability would be 1."""
+def decimal_text(number: Result, digits: int) -> str:
+    """Round a number as ``%g`` does, but add digits rather than round a reliability up to 1."""
     text = _rounded(number, digits)
     if text == "1" and number < 1 - _NOISE:
         return _rounded(number, 2 - math.ceil(math.log10(1 - number))).rstrip("0")
     return text
 
 
-def _rounded(number: Any, digits: int) -> str:
+def _rounded(number: Result, digits: int) -> str:
     if isinstance(number, sympy.Rational):
         context = Context(digits + 5, Emin=MIN_EMIN, Emax=MAX_EMAX)
         number = mpmath.mpf(str(context.divide(int(number.p), int(number.q))))
@@ -42,7 +43,7 @@ def _rounded(number: Any, digits: int) -> str:
     return mantissa.removesuffix(".0") + (f"e{int(exponent):+03}" if exponent else "")
 
 
-def decimal_latex(number: Any, digits: int) -> str:
+def decimal_latex(number: Result, digits: int) -> str:
     """Round a number, with its power of ten written out."""
     text = decimal_text(number, digits)
     mantissa, _, exponent = text.partition("e")

@@ -9,8 +9,11 @@ import sympy
 from symrel.names import natural_key
 from symrel.symbols import t, take_apart
 
-Term = tuple[Any, list[int]]
-"""A term, and the ranks of its factors."""
+RankedTerm = tuple[sympy.Expr, list[int]]
+"""A term, and the place of each of its factors in the order of all factors."""
+
+SortKey = tuple[Any, ...]
+"""Numbers, names and lists of them, to be compared one after the other."""
 
 _STEM_RANK = {"q": 0, "p": 1, "dq": 2, "dp": 3}
 _NUMBER, _PARAMETER, _CHANCE, _CHANGE, _OTHER = range(-1, 4)
@@ -22,14 +25,14 @@ _OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral)
 
 @lru_cache(maxsize=1 << 16)
 def _symbols(expr: sympy.Basic) -> frozenset[sympy.Symbol]:
-    """Return the free symbols. Each level of a nested formula asks, so they are kept."""
+    """Return the free symbols. They are cached, as each level of a nested formula asks."""
     if expr.is_Add or expr.is_Mul:
         return frozenset().union(*map(_symbols, expr.args))
     return frozenset(expr.free_symbols)
 
 
 @lru_cache(maxsize=1 << 16)
-def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
+def _factor_key(factor: sympy.Expr) -> SortKey:
     """Order factors: numbers, parameters, time, p and q by component, changes, and the rest."""
     if factor.is_Number:
         return _NUMBER, 0
@@ -48,7 +51,7 @@ def _factor_key(factor: sympy.Expr) -> tuple[Any, ...]:
     return kind, natural_key(parts.name), _STEM_RANK[parts.stem], -power
 
 
-def sort_key(item: Any) -> Any:
+def sort_key(item: object) -> SortKey:
     """Order the members of a set: names naturally, and symbols as in a product."""
     if isinstance(item, frozenset):
         return len(item), sorted(map(sort_key, item))
@@ -87,10 +90,10 @@ def with_signs_outside(term: sympy.Expr) -> sympy.Expr:
     return negated(product) if sum(is_turned) % 2 else product
 
 
-def by_degree(terms: Sequence[sympy.Expr]) -> tuple[list[Term], list[sympy.Expr]]:
-    """Order terms by degree and then by component. Also return the factors that they rank."""
+def by_degree(terms: Sequence[sympy.Expr]) -> tuple[list[RankedTerm], list[sympy.Expr]]:
+    """Order terms by degree and then by component. Also return all their factors, in order."""
     products = [term.args if term.is_Mul else (term,) for term in terms]
-    # By identity, for hashing and comparing in SymPy would take most of the time.
+    # Factors are looked up by id, since SymPy's hashing and comparing would take most of the time.
     objects = {id(factor): factor for product in products for factor in product}
     factors = sorted(dict.fromkeys(objects.values()), key=_factor_key)
     place = {factor: rank for rank, factor in enumerate(factors)}
@@ -100,7 +103,7 @@ def by_degree(terms: Sequence[sympy.Expr]) -> tuple[list[Term], list[sympy.Expr]
     numbers = sum(key[0] == _NUMBER for key in keys)
     changes = {rank for rank, key in enumerate(keys) if key[0] == _CHANGE}
 
-    def order(item: Term) -> tuple[Any, ...]:
+    def order(item: RankedTerm) -> SortKey:
         ranks = item[1][item[1][0] < numbers :]
         changed = [rank for rank in ranks if rank in changes] if changes else []
         return len(changed), changed, sum(map(powers.__getitem__, ranks)), ranks
@@ -109,8 +112,8 @@ def by_degree(terms: Sequence[sympy.Expr]) -> tuple[list[Term], list[sympy.Expr]
     return sorted(zip(terms, ranked, strict=True), key=order), factors
 
 
-def as_spoken(terms: list[Term]) -> list[Term]:
-    """Reorder a short sum to n - k + 1, x - 1 or x A + (1 - x) B. A long one stays by degree."""
+def as_spoken(terms: list[RankedTerm]) -> list[RankedTerm]:
+    """Order a short sum as one would say it: n - k + 1, x - 1 or x A + (1 - x) B."""
     if not 1 < len(terms) <= _MOST_TERMS_OF_A_SHORT_SUM:
         return terms
     exprs = [with_signs_outside(term) for term, _ in terms]
@@ -142,7 +145,7 @@ def in_book_order(factors: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     factors = list(factors)
     is_time_late = any(x.is_Add and not _holds_time(x) and _is_in_parameters(x) for x in factors)
 
-    def key(factor: sympy.Expr) -> tuple[Any, ...]:
+    def key(factor: sympy.Expr) -> SortKey:
         base = factor.as_base_exp()[0]
         if isinstance(factor, _OPERATORS):
             return (7,)
@@ -176,18 +179,18 @@ def _is_in_parameters(expr: sympy.Expr) -> bool:
 
 
 @lru_cache(maxsize=1 << 16)
-def _component_key(symbol: sympy.Symbol) -> Any:
+def _component_key(symbol: sympy.Symbol) -> SortKey:
     parts = take_apart(symbol)
     name = parts.name if parts else symbol.name.partition("_")[2] or symbol.name
     return tuple(natural_key(name)[0])
 
 
-def _components(factor: sympy.Expr) -> list[Any]:
+def _components(factor: sympy.Expr) -> list[SortKey]:
     return sorted({_component_key(x) for x in _symbols(factor) if x.name != t.name})
 
 
 def above_and_below(term: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
-    """Return the factors on each side of the bar. Unlike in SymPy, exp(-x) stays above."""
+    """Return the factors above and below the fraction bar. Unlike in SymPy, exp(-x) is above."""
     above, below = [], []
     for factor in sympy.Mul.make_args(term):
         if factor.is_Rational:
@@ -213,13 +216,8 @@ def multiplied_out_sums(expr: sympy.Expr) -> list[sympy.Expr] | None:
 
 
 def is_long_expansion(exprs: Sequence[sympy.Expr]) -> bool:
-    """Tell whether some formulas are all multiplied out, and one into many products."""
-    sums = [x for expr in exprs for x in _outer_sums(expr)]
-    long = (x for x in sums if len(x.args) > _MOST_TERMS_OF_A_SHORT_RESULT)
+    """Tell whether all the formulas are multiplied out, and at least one has many terms."""
+    bases = (x.base if x.is_Pow else x for expr in exprs for x in sympy.Mul.make_args(expr))
+    long = (x for x in bases if x.is_Add and len(x.args) > _MOST_TERMS_OF_A_SHORT_RESULT)
     has_products = any(len(term.as_coeff_Mul()[1].args) > 1 for x in long for term in x.args)
     return has_products and all(multiplied_out_sums(expr) is not None for expr in exprs)
-
-
-def _outer_sums(expr: sympy.Expr) -> list[sympy.Expr]:
-    bases = (x.base if x.is_Pow else x for x in sympy.Mul.make_args(expr))
-    return [base for base in bases if base.is_Add]

@@ -1,12 +1,9 @@
 """One value as text or as LaTeX, with terms and factors in the order of a book."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-import mpmath
-import numpy as np
 import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
@@ -15,12 +12,9 @@ from sympy.printing.str import StrPrinter
 from symrel.arithmetic.definitions import symbols_in
 from symrel.display import ordering
 from symrel.display.named import Written
-from symrel.display.notation import name_latex, symbol_latex, symbol_text
-from symrel.display.numerals import decimal_latex, decimal_text, is_too_long
-from symrel.display.ordering import (
-    above_and_below,
-    sort_key,
-)
+from symrel.display.notation import name_latex, printable, symbol_latex, symbol_text
+from symrel.display.numerals import decimal_latex, decimal_text
+from symrel.display.ordering import above_and_below, sort_key
 from symrel.display.style import DIGITS, Style
 from symrel.display.widths import fits
 from symrel.errors import ModelError
@@ -29,7 +23,6 @@ from symrel.symbols import t, take_apart
 
 __all__ = ["DIGITS", "Latex", "Text", "Written", "sort_key"]
 
-_MOST_SAMPLES = 4
 _WIDEST_EXPONENT = 32
 _WIDEST_NUMERATOR_OVER_SYMBOLS = 22
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)")
@@ -38,33 +31,22 @@ _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)")
 class Text(Style, StrPrinter):  # type: ignore[misc]
     """Values for a terminal."""
 
-    times, dots, remark = "*", "...", "... ({})"
-    where, comma = ", where ", ", "
+    times, dots, ellipsis, remark = "*", "...", "...", "... ({})"
+    about, where, comma = "~", ", where ", ", "
+    brackets = ("[{}]", "{{{}}}", "({})")
+    _decimal = staticmethod(decimal_text)
 
-    def plain(self, value: Any) -> str:
-        """Return a value that has no definitions."""
-        value = value._written_() if hasattr(value, "_written_") else value
-        self._sums_printed = 0
+    def _single(self, value: object) -> str:
         if value is None or isinstance(value, Written):
             return value.text if value else "-"
-        if isinstance(value, str):
-            return value if value.isprintable() else repr(value)
-        if isinstance(value, sympy.Rational) and is_too_long(value):
-            return "~" + decimal_text(value, self.digits)
-        if isinstance(value, float | mpmath.mpf):
-            return decimal_text(value, self.digits)
-        if isinstance(value, np.ndarray):
-            return f"[{_listed(self, _head(value), '...')}]"
-        if isinstance(value, frozenset | set):
-            return "{" + _listed(self, sorted(value, key=sort_key), "...") + "}"
-        if isinstance(value, tuple | list):
-            return f"({_listed(self, value, '...')})"
+        if isinstance(value, str | frozenset | set):
+            return printable(value) if isinstance(value, str) else "{}"
         self._is_by_degree = isinstance(value, sympy.Expr) and _is_expanded_result(value)
         return str(self.doprint(value))
 
     def _quotient(self, has_minus: bool, above: list[sympy.Expr], below: list[sympy.Expr]) -> str:
         top = "-" * has_minus + ("*".join(self._factors(above)) or "1")
-        self._sums_printed //= 2 if below else 1  # Leave some for the denominator.
+        self._sums_printed //= 2 if below else 1  # Let the denominator print some sums too.
         bottom = "*".join(self._factors(below))
         return top + ("" if not below else f"/{bottom}" if len(below) == 1 else f"/({bottom})")
 
@@ -73,9 +55,6 @@ class Text(Style, StrPrinter):  # type: ignore[misc]
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         return symbol_text(symbol)
-
-    def _print_Float(self, number: sympy.Float) -> str:
-        return decimal_text(number, self._digits_of(number))
 
     def _print_polygamma(self, expr: sympy.Expr) -> str:
         order, argument = expr.args
@@ -86,7 +65,8 @@ class Text(Style, StrPrinter):  # type: ignore[misc]
 def _is_expanded_result(expr: sympy.Expr) -> bool:
     """Tell whether this is a system's polynomial, or a quotient of two, perhaps with laws put in.
 
-    Programs read their text from JSON and CSV, so it keeps a strict order by degree.
+    Programs read the text of such results from JSON and CSV, so their terms are ordered strictly
+    by degree.
     """
     sums = ordering.multiplied_out_sums(expr)
     # SymPy writes a quotient by exp(-x) as a product with exp(x).
@@ -106,38 +86,23 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
     """Values as mathematics that LaTeX, MathJax and KaTeX all accept."""
 
     # MathJax takes a backslash and a space for a macro, and fails on one early in a long formula.
-    times, dots, remark = " ", r"\cdots", r"\cdots\;(\text{{{}}})"
-    where, comma = r", \quad \text{where} \quad ", r", \quad "
+    times, dots, ellipsis, remark = " ", r"\cdots", r"\ldots", r"\cdots\;(\text{{{}}})"
+    about, where, comma = r"{\approx}\,", r", \quad \text{where} \quad ", r", \quad "
+    brackets = (r"\left[{}\right]", r"\{{{}\}}", r"\left({}\right)")
+    _decimal = staticmethod(decimal_latex)
     _uses_slashes = False
 
-    def plain(self, value: Any) -> str:
-        """Return a value that has no definitions. A string is a name."""
-        value = value._written_() if hasattr(value, "_written_") else value
-        self._sums_printed = 0
+    def _single(self, value: object) -> str:
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"
-        if isinstance(value, str):
-            return name_latex(value)
-        if isinstance(value, sympy.Rational) and is_too_long(value):
-            return r"{\approx}\," + decimal_latex(value, self.digits)
-        if isinstance(value, float | mpmath.mpf):
-            return decimal_latex(value, self.digits)
-        if isinstance(value, np.ndarray):
-            return r"\left[" + _listed(self, _head(value), r"\ldots") + r"\right]"
-        if isinstance(value, frozenset | set):
-            members = _listed(self, sorted(value, key=sort_key), r"\ldots")
-            return rf"\{{{members}\}}" if value else r"\varnothing"
-        if isinstance(value, tuple | list):
-            return r"\left(" + _listed(self, value, r"\ldots") + r"\right)"
+        if isinstance(value, str | frozenset | set):
+            return name_latex(value) if isinstance(value, str) else r"\varnothing"
         if isinstance(value, sympy.Basic | sympy.MatrixBase) or hasattr(value, "denominator"):
             return str(self._print(value))
         raise ModelError(f"there is no LaTeX for {shown(value)}")
 
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         return symbol_latex(symbol)
-
-    def _print_Float(self, number: sympy.Float) -> str:
-        return decimal_latex(number, self._digits_of(number))
 
     def _print_Rational(self, number: sympy.Rational) -> str:
         if self._uses_slashes and number.q != 1:
@@ -155,7 +120,7 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
         is_over_symbols = all(map(_is_small, below))
         with self._slashes(not is_over_symbols and _holds_only_small_fractions(above + below)):
             top = self._factors(above)
-            self._sums_printed //= 2  # Leave some for the denominator.
+            self._sums_printed //= 2  # Let the denominator print some sums too.
             bottom = self._factors(below)
         if self._uses_slashes:
             divisor = bottom[0] if len(below) == 1 else f"({_side_by_side(bottom)})"
@@ -272,16 +237,3 @@ def _unbracketed(factors: list[sympy.Expr], texts: list[str]) -> str:
     if len(texts) == 1 and factors[0].is_Add:
         return texts[0].removeprefix(r"\left(").removesuffix(r"\right)")
     return _side_by_side(texts)
-
-
-def _head(array: Any) -> list[Any]:
-    if array.size <= _MOST_SAMPLES:
-        return list(array.ravel().tolist())
-    return [*array.flat[: _MOST_SAMPLES - 2].tolist(), ..., array.flat[-1:].tolist()[0]]
-
-
-def _listed(printer: Text | Latex, items: Iterable[Any], dots: str) -> str:
-    items = list(items)
-    if printer.most_terms is not None and len(items) > printer.most_terms:
-        items = [*items[: printer.most_terms], ...]
-    return ", ".join(dots if item is ... else printer.value(item) for item in items)

@@ -8,7 +8,13 @@ from symrel.arithmetic.values import Result
 
 
 class Range(tuple[Result, Result]):
-    """A pair (min, max). ``at_min`` and ``at_max`` are the q's of a corner that attains each."""
+    """A pair (min, max).
+
+    Attributes
+    ----------
+    at_min, at_max
+        The q of each component at which the result is least, and at which it is greatest.
+    """
 
     at_min: dict[str, Result]
     at_max: dict[str, Result]
@@ -17,7 +23,19 @@ class Range(tuple[Result, Result]):
     def of(
         cls, ends: Iterable[Result], at_min: dict[str, Result], at_max: dict[str, Result]
     ) -> Range:
-        """Return a pair with its corners."""
+        """Make a range.
+
+        Parameters
+        ----------
+        ends
+            The least and the greatest value.
+        at_min, at_max
+            The q of each component at which each is reached.
+
+        Returns
+        -------
+        Range
+        """
         pair = cls(ends)
         pair.at_min, pair.at_max = at_min, at_max
         return pair

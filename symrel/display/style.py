@@ -1,37 +1,45 @@
 """What text and LaTeX share: how sums, products and definitions are put together."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import mpmath
+import numpy as np
 import sympy
 
+from symrel.arithmetic.kinds import FLOAT_DIGITS
 from symrel.arithmetic.where import Named
 from symrel.display import ordering
-from symrel.display.named import nearest, parted
-from symrel.display.ordering import (
-    above_and_below,
-    is_negative,
-    is_power_of_symbol,
-    negated,
-    sort_key,
-    with_signs_outside,
-)
+from symrel.display.named import first_needed, without_definitions
+from symrel.display.numerals import is_too_long
+from symrel.display.ordering import is_negative, negated, sort_key, with_signs_outside
 
 DIGITS = 6
-_FLOAT_DIGITS = 15
+_MOST_SAMPLES = 4
 _MOST_TERMS_TO_SORT = 2_000
 
 
 class Style:
-    """The base of the two printers. ``most_terms`` cuts long sums and products short."""
+    """The base of the two printers.
 
-    _print: Any
+    Parameters
+    ----------
+    digits
+        The significant digits of a float.
+    most_terms
+        Longer sums, products and lists are cut short. With None, everything is printed.
+    """
+
+    _print: Callable[..., str]
+    _decimal: Callable[..., str]
+    # The punctuation. In a remark and in brackets, {} stands for what they hold.
     times: str
+    about: str
     dots: str
+    ellipsis: str
     remark: str
     where: str
     comma: str
+    brackets: tuple[str, str, str]  # Of an array, a set and a tuple.
 
     def __init__(self, digits: int | None = None, most_terms: int | None = None) -> None:
         super().__init__()
@@ -40,35 +48,67 @@ class Style:
         self._sums_printed = 0
         self._is_by_degree = False
 
-    def value(self, value: Any) -> str:
-        """Return any cell of a table, followed by the definitions of the names in it."""
-        (plain,), definitions = parted([value])
+    def value(self, value: object) -> str:
+        """Write any entry of a table, followed by the definitions of the names in it."""
+        (plain,), definitions = without_definitions([value])
         return self.plain(plain) + self.where_clause([plain], definitions)
 
-    def plain(self, value: Any) -> str:
-        """Return a value that has no definitions."""
+    def plain(self, value: object) -> str:
+        """Write a value that has no definitions. A string is taken as a name."""
+        value = value._written_() if hasattr(value, "_written_") else value
+        self._sums_printed = 0
+        square, curly, round_ = self.brackets
+        if isinstance(value, sympy.Rational) and is_too_long(value):
+            return self.about + self._decimal(value, self.digits)
+        if isinstance(value, float | mpmath.mpf):
+            return self._decimal(value, self.digits)
+        if isinstance(value, np.ndarray):
+            if value.size <= _MOST_SAMPLES:
+                return self._listed(square, value.ravel().tolist())
+            first, second, last = value.flat[[0, 1, -1]].tolist()
+            return self._listed(square, [first, second, ..., last])
+        if isinstance(value, frozenset | set) and value:
+            return self._listed(curly, sorted(value, key=sort_key))
+        if isinstance(value, tuple | list):
+            return self._listed(round_, value)
+        return self._single(value)
+
+    def _single(self, value: object) -> str:
+        """Write a value that is neither a decimal nor a list of items, such as an empty set."""
         raise NotImplementedError
 
-    def where_clause(self, values: Sequence[Any], definitions: Named) -> str:
-        """Write the definitions for some values on one line."""
-        head = nearest(values, definitions, self.most_terms)
+    def _listed(self, brackets: str, items: Sequence[object]) -> str:
+        if self.most_terms is not None and len(items) > self.most_terms:
+            items = [*items[: self.most_terms], ...]
+        texts = (self.ellipsis if item is ... else self.value(item) for item in items)
+        return brackets.format(", ".join(texts))
+
+    def definition_lines(self, values: Sequence[object], definitions: Named) -> list[str]:
+        """Write the definitions that some values need, each as one equation."""
+        head = first_needed(values, definitions, self.most_terms)
         equations = [f"{self.plain(name)} = {self.plain(x)}" for name, x in head.items()]
-        if len(head) < len(definitions):
-            equations.append(self.left_out(len(definitions) - len(head), "definitions"))
+        rest = len(definitions) - len(head)
+        return equations + [self.left_out(rest, "definitions")] * bool(rest)
+
+    def where_clause(self, values: Sequence[object], definitions: Named) -> str:
+        """Write the definitions that some values need, all on one line."""
+        equations = self.definition_lines(values, definitions)
         return self.where + self.comma.join(equations) if equations else ""
 
     def left_out(self, number: int, what: str) -> str:
         """Say how much is not shown."""
         return self.remark.format(f"{number:,} more {what}")
 
-    def _digits_of(self, number: sympy.Float) -> int:
-        """Show no more digits than a float has, and all that ``evalf`` was asked for."""
+    def _print_Float(self, number: sympy.Float) -> str:
+        # Show no more digits than the number has, but all those that evalf was asked for.
         own = int(mpmath.libmp.prec_to_dps(number._prec))
-        return own if self._asked is None and own != _FLOAT_DIGITS else min(own, self.digits)
+        is_whole = self._asked is None and own != FLOAT_DIGITS
+        return self._decimal(number, own if is_whole else min(own, self.digits))
 
     def _printed_terms(self, expr: sympy.Expr) -> list[tuple[str, list[str]]]:
+        # SymPy stores the short terms first, so the head of a long sum is among the first ones.
         given = expr.args if self.most_terms is None else expr.args[:_MOST_TERMS_TO_SORT]
-        terms, factors = ordering.by_degree(given)  # SymPy keeps the short ones first.
+        terms, factors = ordering.by_degree(given)
         terms = (terms if self._is_by_degree else ordering.as_spoken(terms))[: self.most_terms]
         if not all(map(self._is_in_monomial, factors)):
             signed = (x if self._is_by_degree else with_signs_outside(x) for x, _ in terms)
@@ -86,14 +126,14 @@ class Style:
         ]
 
     def _term(self, term: sympy.Expr) -> str:
-        return self._factor(term) if term.is_Add else str(self._print(term))
+        return self._factor(term) if term.is_Add else self._print(term)
 
     def _is_in_monomial(self, factor: sympy.Expr) -> bool:
-        return bool(factor.is_Rational or factor.is_Float or is_power_of_symbol(factor))
+        return bool(factor.is_Rational or factor.is_Float or ordering.is_power_of_symbol(factor))
 
     @property
-    def _is_spent(self) -> bool:
-        """Whether to stop. A nested formula is long through its many short sums."""
+    def _has_printed_enough(self) -> bool:
+        """Whether enough is printed. A nested formula can be long though each sum is short."""
         return self.most_terms is not None and self._sums_printed > 3 * self.most_terms
 
     def terms(self, expr: sympy.Expr) -> list[tuple[str, list[str]]]:
@@ -108,9 +148,9 @@ class Style:
         return terms + [("+", [self.left_out(rest, "terms")])] * bool(rest)
 
     def _print_Add(self, expr: sympy.Expr, order: object = None) -> str:
-        if self._is_spent:
+        if self._has_printed_enough:
             return self.dots
-        text = " ".join(f"{sign} {self.times.join(factors)}" for sign, factors in self._terms(expr))
+        text = " ".join(f"{sign} {self.times.join(x)}" for sign, x in self._terms(expr))
         return text[2:] if text[0] == "+" else "-" + text[2:]
 
     def _print_Mul(self, expr: sympy.Expr) -> str:
@@ -123,7 +163,7 @@ class Style:
             return str(super()._print_Mul(expr))  # type: ignore[misc]
         expr = with_signs_outside(expr)
         size = negated(expr) if is_negative(expr) else expr
-        return self._quotient(is_negative(expr), *above_and_below(size))
+        return self._quotient(is_negative(expr), *ordering.above_and_below(size))
 
     def _quotient(self, has_minus: bool, above: list[sympy.Expr], below: list[sympy.Expr]) -> str:
         raise NotImplementedError
@@ -134,7 +174,7 @@ class Style:
     def _factors(self, factors: list[sympy.Expr]) -> list[str]:
         texts: list[str] = []
         for factor in factors:
-            if self._is_spent and len(factors) - len(texts) > 2:
+            if self._has_printed_enough and len(factors) - len(texts) > 2:
                 return [*texts, self.left_out(len(factors) - len(texts), "factors")]
             texts.append(self._factor(factor, len(texts) == len(factors) - 1))
         return texts

@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from symrel.arithmetic import where
 from symrel.arithmetic.substitution import as_replacements
 from symrel.arithmetic.values import Result
-from symrel.display.grid import Grid, Heading, Key, Shown, as_mathematics, as_text
+from symrel.display.grid import Grid, Heading, RowKey, Shown, as_mathematics, as_text
 from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex
 from symrel.display.ranges import Range
@@ -140,7 +140,7 @@ class Table(_Shown, Mapping[Any, Result]):
         """How its measure is written, in LaTeX."""
         return self._symbol or symbol_of(self.title)
 
-    def with_entries(self, entries: Mapping[Key, Result]) -> Table:
+    def with_entries(self, entries: Mapping[RowKey, Result]) -> Table:
         """Return a table of the same measure with other entries.
 
         Parameters
@@ -174,7 +174,7 @@ class Table(_Shown, Mapping[Any, Result]):
     def __len__(self) -> int:
         return len(self._entries)
 
-    def _ipython_key_completions_(self) -> list[Key]:
+    def _ipython_key_completions_(self) -> list[RowKey]:
         return list(self._entries)
 
     def _display_(self) -> Grid:
@@ -282,7 +282,7 @@ def _in_entry(entry: Result, function: Callable[[sympy.Expr], Result]) -> Result
     return function(entry) if isinstance(entry, sympy.Expr) else entry
 
 
-def _as_key(key: object) -> Key:
+def _as_key(key: object) -> RowKey:
     if type(key) is str and key:
         return key
     if isinstance(key, tuple | frozenset):
@@ -290,7 +290,7 @@ def _as_key(key: object) -> Key:
     return component_of(key)
 
 
-def _rank(key: Key, value: Result) -> tuple[bool, Any]:
+def _rank(key: RowKey, value: Result) -> tuple[bool, Any]:
     if isinstance(value, sympy.Expr) and value.is_number:
         if value is sympy.nan:
             return True, 0

@@ -1,4 +1,4 @@
-"""A grid on a page: as many tables as the width asks for, and equations for wide columns."""
+"""Set a grid on a page. Columns that do not fit go into further tables, or become equations."""
 
 from collections.abc import Sequence
 
@@ -81,7 +81,7 @@ def _narrow_cells(values: Sequence[object], printer: Latex, room: float) -> list
 
 
 def _without_keys(grid: Grid, layout: Layout) -> Cells:
-    """Break the last column into rows. With too little room beside the others, it goes below."""
+    """Set a grid that has no keys. Its last column breaks into rows, below the others if wide."""
     head = [heading.symbol for heading in grid.headings]
     rows = [list(map(layout.printer.plain, values)) for _, values in grid.rows]
     *widths, last = (

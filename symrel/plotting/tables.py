@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symrel.arithmetic.values import Floats
-from symrel.display.grid import Grid, Key, key_cell
+from symrel.display.grid import Grid, RowKey, key_cell
 from symrel.display.printers import Text
 from symrel.display.ranges import Range
 from symrel.errors import ModelError
@@ -39,7 +39,7 @@ def verbatim(text: str) -> str:
     return Text().value(text).replace("$", r"\$")
 
 
-def as_floats(key: Key, value: Any) -> Floats:
+def as_floats(key: RowKey, value: Any) -> Floats:
     """Return an entry as numbers."""
     try:
         return np.asarray(np.nan if value is None else value, dtype=float)
