@@ -23,83 +23,153 @@ from symrel.names import as_count, natural_order, shown, unknown
 from symrel.symbols import component_of
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
-Self = TypeVar("Self", bound="_Shown")
+Tables = TypeVar("Tables", bound="_Results")
+"""A ``Table`` or ``Columns``, whichever was given."""
 
 
-class _Shown(Shown):
-    """What one column and several have in common."""
+class _Results(Shown):
+    """What ``Table`` and ``Columns`` have in common."""
+
+    _entries: Mapping[Any, Result]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def _ipython_key_completions_(self) -> list[RowKey]:
+        return list(self._entries)
 
     def _display_(self) -> Grid:
         raise NotImplementedError
 
-    def mapped(self: Self, function: Callable[[Result], Result]) -> Self:
+    def mapped(self: Tables, function: Callable[[Result], Result]) -> Tables:
         raise NotImplementedError
 
-    def _on_all_expressions(
-        self: Self, function: Callable[[list[sympy.Expr]], Iterable[Result]]
-    ) -> Self:
-        """Apply a function to the list of all expressions, since they may share definitions."""
-        exprs: list[sympy.Expr] = []
-        self.mapped(lambda entry: _in_entry(entry, exprs.append))
-        results = iter(function(exprs))
-        return self.mapped(lambda entry: _in_entry(entry, lambda _: next(results)))
-
-    def _on_parts(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
-        """Apply a function to each expression and, once, to each definition."""
-        return self._on_all_expressions(lambda exprs: where.mapped(exprs, function))
-
-    def _on_entries(self: Self, function: Callable[[sympy.Expr], sympy.Expr]) -> Self:
-        return self.mapped(lambda entry: _in_entry(entry, function))
-
-    def subs(self: Self, *replacements: Any) -> Self:
-        """Substitute in every entry: ``subs(old, new)``, or a mapping, or a list of pairs.
+    def subs(self: Tables, *replacements: object) -> Tables:
+        """Substitute in every entry.
 
         A symbol is found by its name, whatever its assumptions. A string on the right is read as
         a numeral, such as ``"1/3"``, and never as an expression.
+
+        Parameters
+        ----------
+        *replacements
+            ``old, new``, or a mapping from old to new, or a list of such pairs.
+
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
         """
         pairs = as_replacements(replacements)
-        return self._on_all_expressions(lambda exprs: where.substituted_in_all(exprs, pairs))
+        return _on_all_expressions(self, lambda exprs: where.substituted_in_all(exprs, pairs))
 
-    def evalf(self: Self, n: int = 15) -> Self:
-        """Evaluate every exact entry to ``n`` digits."""
+    def evalf(self: Tables, n: int = 15) -> Tables:
+        """Evaluate every exact entry as a decimal.
+
+        Parameters
+        ----------
+        n
+            The number of significant digits.
+
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
+        """
         digits = as_count(n, "the number of digits")
-        return self._on_all_expressions(lambda exprs: where.evaluated(exprs, digits))
+        return _on_all_expressions(self, lambda exprs: where.evaluated(exprs, digits))
 
-    def simplify(self: Self, **options: Any) -> Self:
-        """Apply ``sympy.simplify`` to every entry, and to the definitions of a named form."""
-        return self._on_parts(lambda expr: sympy.simplify(expr, **options))
+    def simplify(self: Tables, **options: object) -> Tables:
+        """Apply ``sympy.simplify`` to every entry, and to the definitions of a named form.
+
+        Parameters
+        ----------
+        **options
+            Passed to ``sympy.simplify``.
+
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
+        """
+        return _on_parts(self, lambda expr: sympy.simplify(expr, **options))
 
     _eval_simplify = simplify
 
-    def factor(self: Self) -> Self:
-        """Apply ``sympy.factor`` to every entry, and to the definitions of a named form."""
-        return self._on_parts(lambda x: x if x.is_Number else sympy.factor(x))
+    def factor(self: Tables) -> Tables:
+        """Apply ``sympy.factor`` to every entry, and to the definitions of a named form.
 
-    def expand(self: Self, **hints: Any) -> Self:
-        """Multiply every entry out."""
-        return self._on_entries(lambda expr: expr.expand(**hints))
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
+        """
+        return _on_parts(self, lambda x: x if x.is_Number else sympy.factor(x))
 
-    def doit(self: Self, **hints: Any) -> Self:
-        """Call ``doit`` of every entry, which writes a named form out."""
-        return self._on_entries(lambda expr: expr.doit(**hints))
+    def expand(self: Tables, **hints: object) -> Tables:
+        """Multiply every entry out.
 
-    def _sympy_(self: Self) -> Self:
+        Parameters
+        ----------
+        **hints
+            Passed to SymPy's ``expand``.
+
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
+        """
+        return self.mapped(lambda entry: _in_entry(entry, lambda expr: expr.expand(**hints)))
+
+    def doit(self: Tables, **hints: object) -> Tables:
+        """Call ``doit`` of every entry, which writes a named form out.
+
+        Parameters
+        ----------
+        **hints
+            Passed to SymPy's ``doit``.
+
+        Returns
+        -------
+        Table or Columns
+            A new one, with the same keys.
+        """
+        return self.mapped(lambda entry: _in_entry(entry, lambda expr: expr.doit(**hints)))
+
+    def _sympy_(self: Tables) -> Tables:
         """Keep SymPy from taking the table for a list of names, and from parsing those."""
         return self
 
     def _latex(self, _: object) -> str:
         return as_mathematics(self._display_(), Latex())
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.generic]:
         """Return the entries, with a row for each key. ``sympy.Matrix`` reads a table this way."""
         rows = [[math.nan if x is None else x for x in row] for _, row in self._display_().rows]
         return np.array(rows if isinstance(self, Columns) else [row[0] for row in rows], dtype)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw numbers as bars, those of pairs as a heat map, and arrays as curves."""
-        from symrel.plotting.tables import plot  # A convenience that reaches a higher floor.
+        """Draw numbers as bars, a table keyed by pairs as a heat map, and arrays as curves.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the chart.
+        """
+        from symrel.plotting.tables import plot  # Imported late, since it imports this package.
 
         return plot(self._display_(), ax)
 
@@ -107,10 +177,30 @@ class _Shown(Shown):
         return as_text(self._display_(), most_rows=None)
 
 
-class Table(_Shown, Mapping[Any, Result]):
+class Table(_Results, Mapping[Any, Result]):
     """A read-only mapping from components, or groups of them, to results.
 
     ``table[1]`` and ``table["1"]`` agree, and a group's names may come in any order.
+
+    Parameters
+    ----------
+    entries
+        The result for each name, or for each tuple of names.
+    title
+        The name of the measure.
+    symbol
+        Its LaTeX. The default is the symbol of the measure with this title, or else the title.
+    index
+        What the keys are, such as "component", "group" or "type".
+
+    Attributes
+    ----------
+    title
+        The name of the measure. It heads the column in a terminal and in pandas.
+    symbol
+        How the measure is written in LaTeX. It heads the column in a notebook and in ``latex``.
+    index
+        What the keys are. It heads their column.
 
     Examples
     --------
@@ -168,38 +258,62 @@ class Table(_Shown, Mapping[Any, Result]):
             raise unknown(wanted, list(map(str, self._entries)), self.index)
         raise UnknownName(f"the table has no entry for {shown(wanted)}")
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def _ipython_key_completions_(self) -> list[RowKey]:
-        return list(self._entries)
-
     def _display_(self) -> Grid:
-        return Grid(
-            self.index,
-            [Heading(self.title, self.symbol)],
-            [(k, [v]) for k, v in self._entries.items()],
-        )
+        rows = [(key, [value]) for key, value in self._entries.items()]
+        return Grid(self.index, [Heading(self.title, self.symbol)], rows)
 
     def mapped(self, function: Callable[[Result], Result]) -> Table:
+        """Apply a function to every entry.
+
+        Parameters
+        ----------
+        function
+            It takes one entry and returns the new one.
+
+        Returns
+        -------
+        Table
+            The new entries, under the same keys, title and symbol.
+        """
         return self.with_entries({key: function(value) for key, value in self._entries.items()})
 
     def ranked(self) -> Table:
-        """Return the table with its largest entry first, and nan last. Ties keep their order."""
+        """Order the entries, which must be numbers, from the largest to the smallest.
+
+        Returns
+        -------
+        Table
+            The same entries. Ties keep their order, and nan comes last.
+        """
         return self.with_entries(dict(sorted(self._entries.items(), key=lambda item: _rank(*item))))
 
-    def to_pandas(self) -> Any:
-        """Return a ``pandas.Series``. Exact entries stay exact."""
+    def to_pandas(self) -> pandas.Series:
+        """Convert the table for pandas.
+
+        Returns
+        -------
+        pandas.Series
+            It is named by the title. Exact entries stay exact.
+        """
         series = _pandas().Series(list(self.values()), list(self), name=self.title)
         has_levels = series.index.nlevels > 1
         return series if has_levels else series.rename_axis(self.index)
 
 
-class Columns(_Shown, Mapping[str, Table]):
-    """Tables by their titles, shown as one. The first has every key that the others have.
+class Columns(_Results, Mapping[str, Table]):
+    """A read-only mapping from titles to tables, which are shown side by side.
+
+    Parameters
+    ----------
+    tables
+        The table for each title. The first must have every key that the others have.
+    note
+        A remark to show below them.
+
+    Attributes
+    ----------
+    note
+        The remark, such as why a column is left out. It is empty if there is none.
 
     Examples
     --------
@@ -210,50 +324,77 @@ class Columns(_Shown, Mapping[str, Table]):
     """
 
     def __init__(self, tables: Mapping[str, Table], *, note: str = "") -> None:
-        self._tables = dict(tables)
+        self._entries: dict[str, Table] = dict(tables)
         self.note = note
-        keys = [frozenset(table) for table in self._tables.values()]
+        keys = [frozenset(table) for table in self._entries.values()]
         if not keys or not all(own <= keys[0] for own in keys):
             raise ModelError("tables shown side by side must have the same keys")
 
     @classmethod
     def of_cells(cls, titles: Iterable[str], cells: Mapping[tuple[str, str], Result]) -> Columns:
-        """Sort entries that are keyed by (title, component) into their columns."""
+        """Sort single entries into their columns.
+
+        Parameters
+        ----------
+        titles
+            The titles of the columns, in order.
+        cells
+            The entries, keyed by (title, component).
+
+        Returns
+        -------
+        Columns
+            A table for each title.
+        """
         columns: dict[str, dict[str, Result]] = {title: {} for title in titles}
         for (title, name), value in cells.items():
             columns[title][name] = value
         return cls({title: Table(entries, title) for title, entries in columns.items()})
 
     def __getitem__(self, title: str) -> Table:
-        if title not in self._tables:
-            error = unknown(str(title), self._tables, "column")
+        if title not in self._entries:
+            error = unknown(str(title), self._entries, "column")
             raise UnknownName(f"{error} ({self.note})") if self.note else error
-        return self._tables[title]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._tables)
-
-    def __len__(self) -> int:
-        return len(self._tables)
-
-    def _ipython_key_completions_(self) -> list[str]:
-        return list(self._tables)
+        return self._entries[title]
 
     def _display_(self) -> Grid:
-        tables = list(self._tables.values())
+        tables = list(self._entries.values())
         headings = [
             Heading(title, table.symbol if table.title == title else symbol_of(title))
-            for title, table in self._tables.items()
+            for title, table in self._entries.items()
         ]
         rows = [(key, [table.get(key) for table in tables]) for key in tables[0]]
         return Grid(tables[0].index, headings, rows, self.note)
 
     def mapped(self, function: Callable[[Result], Result]) -> Columns:
-        tables = {title: table.mapped(function) for title, table in self._tables.items()}
+        """Apply a function to every entry of every column.
+
+        Parameters
+        ----------
+        function
+            It takes one entry and returns the new one.
+
+        Returns
+        -------
+        Columns
+            The new entries, under the same titles, keys and note.
+        """
+        tables = {title: table.mapped(function) for title, table in self._entries.items()}
         return Columns(tables, note=self.note)
 
     def ranked(self, by: str | None = None) -> Columns:
-        """Order the rows by one column, the first by default, with its largest entry first."""
+        """Order the rows by one column, from its largest entry to its smallest.
+
+        Parameters
+        ----------
+        by
+            The title of that column. The default is the first.
+
+        Returns
+        -------
+        Columns
+            The same rows in the new order.
+        """
         first = next(iter(self))
         keys = dict.fromkeys([*self[first if by is None else by].ranked(), *self[first]])
         tables = {
@@ -262,14 +403,35 @@ class Columns(_Shown, Mapping[str, Table]):
         }
         return Columns(tables, note=self.note)
 
-    def to_pandas(self) -> Any:
-        """Return a ``pandas.DataFrame``. Exact entries stay exact."""
+    def to_pandas(self) -> pandas.DataFrame:
+        """Convert the tables for pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a column for each table. Exact entries stay exact.
+        """
         return _pandas().DataFrame({title: table.to_pandas() for title, table in self.items()})
 
 
-def with_shared_definitions(results: Self) -> Self:
-    """Return a table or columns with one set of definitions, if their entries have several."""
-    return results._on_all_expressions(where.sharing)
+def with_shared_definitions(results: Tables) -> Tables:
+    """Give the entries of a table or of columns one set of definitions to share."""
+    return _on_all_expressions(results, where.sharing)
+
+
+def _on_all_expressions(
+    results: Tables, function: Callable[[list[sympy.Expr]], Iterable[Result]]
+) -> Tables:
+    """Apply a function to the list of all expressions at once, as they may share definitions."""
+    exprs: list[sympy.Expr] = []
+    results.mapped(lambda entry: _in_entry(entry, exprs.append))
+    changed = iter(function(exprs))
+    return results.mapped(lambda entry: _in_entry(entry, lambda _: next(changed)))
+
+
+def _on_parts(results: Tables, function: Callable[[sympy.Expr], sympy.Expr]) -> Tables:
+    """Apply a function to each expression and, once, to each definition."""
+    return _on_all_expressions(results, lambda exprs: where.mapped(exprs, function))
 
 
 def _in_entry(entry: Result, function: Callable[[sympy.Expr], Result]) -> Result:
@@ -290,7 +452,7 @@ def _as_key(key: object) -> RowKey:
     return component_of(key)
 
 
-def _rank(key: RowKey, value: Result) -> tuple[bool, Any]:
+def _rank(key: RowKey, value: Result) -> tuple[bool, Result]:
     if isinstance(value, sympy.Expr) and value.is_number:
         if value is sympy.nan:
             return True, 0
