@@ -1,9 +1,11 @@
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import symrel as sr
+from symrel.diagram import native, truth_table
 
 # A test that asks for one of these fixtures reads a public model or runs another program.
 SLOW_FIXTURES = {"models", "modules", "pdflatex", "scram"}
@@ -33,3 +35,27 @@ def limit(monkeypatch):
             monkeypatch.setattr(sr.limits, name, value)
 
     return lower
+
+
+@pytest.fixture
+def oxidd_managers(monkeypatch):
+    """A list that grows by one whenever oxidd is asked to build a diagram."""
+    made, manager_type = [], native.BDDManager
+
+    # A mock would keep the managers alive, and with them their memory and their threads.
+    def counted(*arguments):
+        made.append(arguments)
+        return manager_type(*arguments)
+
+    monkeypatch.setattr(native, "BDDManager", counted)
+    return made
+
+
+@pytest.fixture(params=["truth_tables", "oxidd"])
+def builder(request, monkeypatch):
+    """Run a test once for each builder. The oracle's systems are too small to reach oxidd."""
+    if request.param == "oxidd":
+        monkeypatch.setattr(truth_table, "MOST_LEVELS", -1)
+        refusal = mock.Mock(side_effect=AssertionError("a truth table was used in place of oxidd"))
+        monkeypatch.setattr(truth_table.TruthTables, "__init__", refusal)
+    return request.param

@@ -19,6 +19,7 @@ def assert_states(system, is_failed, rng):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.usefixtures("builder")
 def test_nested_blocks_with_repeated_names(seed):
     rng = random.Random(seed)
 

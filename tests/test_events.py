@@ -47,6 +47,7 @@ def random_gate(case, coherent=True):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.usefixtures("builder")
 def test_events_are_sets(seed):
     case = Case(seed)
     text, states, _ = random_gate(case, coherent=False)
@@ -69,6 +70,7 @@ def test_events_are_sets(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("builder")
 def test_zones(seed):
     case = Case(seed)
     name, failed = case.names[-1], case.truth.failed
@@ -83,6 +85,7 @@ def test_zones(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.usefixtures("builder")
 def test_each_definition_by_truth_table(seed):
     case = Case(seed, coherent=True)
     text, c, names = random_gate(case)

@@ -9,7 +9,7 @@ from oracle import Case, chance, ratio, subsets
 
 import symrel as sr
 
-pytestmark = pytest.mark.parametrize("seed", range(30))
+pytestmark = [pytest.mark.parametrize("seed", range(30)), pytest.mark.usefixtures("builder")]
 
 
 def test_birnbaum(seed):

@@ -26,6 +26,7 @@ def test_huang_and_coolen_tables_1_and_3():
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.usefixtures("builder")
 def test_survival_signature_by_truth_table(seed):
     case = Case(seed, size=6)
     types = {}

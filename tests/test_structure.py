@@ -9,7 +9,7 @@ from oracle import Case, Truth, as_symbols, chance, subsets
 
 import symrel as sr
 
-pytestmark = pytest.mark.parametrize("seed", range(40))
+pytestmark = [pytest.mark.parametrize("seed", range(40)), pytest.mark.usefixtures("builder")]
 
 
 def test_coherence(seed):
