@@ -4,6 +4,8 @@ import codecs
 import os
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import sympy
@@ -14,16 +16,16 @@ from symrel.names import shown
 from symrel.size_limits import limits
 from symrel.symbols import take_apart
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_BLOCK = 1 << 20
+_BLOCK_SIZE = 1 << 20
 
 
 def as_path(path: object) -> Path:
-    """Refuse anything but a path."""
+    """Return a string or a path-like object as a ``Path``, and refuse anything else."""
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"expected the path of a file, not {shown(path)}")
     return Path(path)
@@ -43,7 +45,7 @@ def read_bytes(path: Path) -> bytes:
     content = bytearray()
     try:
         with path.open("rb") as file:
-            while block := file.read(_BLOCK):
+            while block := file.read(_BLOCK_SIZE):
                 content += block
                 check_size(path, len(content))
     except (OSError, ValueError) as error:
@@ -53,7 +55,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decoded(content: bytes, path: Path) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and make every line end in one newline."""
-    encodings = [name for mark, name in _MARKS.items() if content.startswith(mark)][:1]
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:4]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
@@ -92,13 +94,26 @@ def error_at(path: Path, line: int, problem: object) -> ModelError:
     return ModelError(f"{path}, line {line}: {problem}")
 
 
+@contextmanager
+def errors_at(place: str) -> Iterator[None]:
+    """Put a place, such as a file and a line, before any ``ModelError`` that the block raises."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{place}: {error}") from None
+
+
 def warn(message: str) -> None:
-    """Tell the user of something that is passed over."""
+    """Warn that a part of a model is ignored in reading or left out in writing."""
     warnings.warn(message, UserWarning, stacklevel=3)
 
 
 def parameter_symbol(name: str) -> sympy.Symbol:
-    """Return the symbol of a file's parameter: its name, unless that is taken or needs escapes."""
+    """Return the symbol for a file's parameter.
+
+    It has the parameter's name, unless LaTeX would misread that or it could be taken for the time
+    or for a component's p or q. The name is then escaped.
+    """
     symbol = sympy.Symbol(name)
     is_plain = re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name) and name != "t"
     return symbol if is_plain and not take_apart(symbol) else sympy.Symbol(escape(name))

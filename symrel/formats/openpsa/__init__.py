@@ -1,8 +1,8 @@
-"""The Open-PSA Model Exchange Format. Where it leaves room, SCRAM's reading is followed."""
+"""The Open-PSA Model Exchange Format. Where it is ambiguous, we read it as SCRAM does."""
 
 MISSION_TIME = 8760
 
-# Attributes in which a written file keeps what the format has no place for.
+# ``write`` keeps what the format has no place for in <attribute> elements with these names.
 NAME = "symrel-name"  # The real name, percent-encoded.
 ROLE = "symrel-role"  # "unnamed" on a gate, and "time" on a parameter.
 LOGIC = "symrel-logic"

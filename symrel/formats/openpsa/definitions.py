@@ -9,28 +9,23 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from symrel.formats.openpsa.xml_tree import Element, parse
+from symrel.formats.openpsa.xml_tree import XmlNode, parse
 from symrel.formats.source import warn
 from symrel.names import unknown
 
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _PASSED_OVER = ("define-event-tree", "define-initiating-event", "define-rule", "define-alignment")
-_REFUSED = {
-    "define-extern-library": "extern functions are refused, for they load native code",
-    "define-extern-function": "extern functions are refused, for they load native code",
-    "define-substitution": "substitutions are not supported",
-}
 _WHOLE_MODEL = "xpointer(/opsa-mef/*)"
 
 
 class Scope(NamedTuple):
-    """The dotted path of a container with its last dot, and the role that it passes on."""
+    """A container's path, such as "tree.part.", and whether its names are private by default."""
 
     path: str = ""
     is_private: bool = False
 
-    def of(self, element: Element) -> Scope:
-        """Apply an element's own role."""
+    def of(self, element: XmlNode) -> Scope:
+        """Return the scope as it is for an element, whose own role overrides the container's."""
         role = element.attributes.get("role", "").strip()
         if role not in ("", "public", "private"):
             raise element.error(f"a role is 'public' or 'private', not {role!r}")
@@ -38,49 +33,47 @@ class Scope(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Definition:
+class Defined:
     """An event or a parameter. Its key is its name if it is public, and otherwise its path."""
 
     kind: str
     key: str
-    element: Element
+    element: XmlNode
     scope: Scope
 
 
 class Namespace:
-    """Definitions by key."""
+    """The definitions of events, or those of parameters, by their keys and by their paths."""
 
     def __init__(self) -> None:
-        self.by_key: dict[str, Definition] = {}
-        self.by_path: dict[str, Definition] = {}
+        self.by_key: dict[str, Defined] = {}
+        self.by_path: dict[str, Defined] = {}
 
-    def add(self, kind: str, element: Element, scope: Scope) -> Definition:
+    def add(self, kind: str, element: XmlNode, scope: Scope) -> Defined:
         """Define an element's name."""
         name, scope = element["name"], scope.of(element)
-        new = Definition(kind, scope.path + name if scope.is_private else name, element, scope)
+        new = Defined(kind, scope.path + name if scope.is_private else name, element, scope)
         for table, key in ((self.by_key, new.key), (self.by_path, scope.path + name)):
             if (first := table.setdefault(key, new)) is not new:
                 raise element.error(f"{name!r} is defined already, at {first.element.place}")
         return new
 
-    def find(self, reference: Element, scope: Scope, what: str) -> Definition:
+    def find(self, reference: XmlNode, scope: Scope, what: str) -> Defined:
         """Look under the current container, then among the public names, then by full path."""
         name = reference["name"]
-        found = (
-            self.by_path.get(scope.path + name) or self.by_key.get(name) or self.by_path.get(name)
-        )
-        if found is None:
-            raise reference.error(unknown(name, self.by_key, what.replace("-", " ")))
-        return found
+        nearby = self.by_path.get(scope.path + name)
+        if found := nearby or self.by_key.get(name) or self.by_path.get(name):
+            return found
+        raise reference.error(unknown(name, self.by_key, what.replace("-", " ")))
 
 
-class Definitions:
-    """All that some files define together."""
+class ModelFiles:
+    """The events, parameters and common-cause groups that some files define together."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self.events, self.parameters = Namespace(), Namespace()
-        self.groups: list[tuple[Element, Scope, list[str]]] = []
-        self.roots: list[Element] = []
+        self.groups: list[tuple[XmlNode, Scope, list[str]]] = []
+        self.roots: list[XmlNode] = []
         self._read: set[Path] = set()
         for path in paths:
             if _resolved(path) not in self._read:
@@ -93,6 +86,7 @@ class Definitions:
         self.roots.append(root)
         self._read.add(_resolved(path))
         folder = _resolved(path.parent)
+        # Each open container has its remaining elements, its scope and the files that led to it.
         pending = [(iter(root.content), Scope(), {_resolved(path)})]
         while pending:
             elements, scope, including = pending[-1]
@@ -111,14 +105,14 @@ class Definitions:
             else:
                 self._add(element, scope)
 
-    def _included(self, path: Path) -> Iterator[Element]:
+    def _included(self, path: Path) -> Iterator[XmlNode]:
         if path in self._read:
             return iter(())
         self._read.add(path)
         root = parse(path)
         return iter(root.content if root.tag == "opsa-mef" else [root])
 
-    def _add(self, element: Element, scope: Scope) -> None:
+    def _add(self, element: XmlNode, scope: Scope) -> None:
         if element.tag in _EVENTS:
             self.events.add(element.tag.removeprefix("define-"), element, scope)
         elif element.tag == "define-parameter":
@@ -129,8 +123,6 @@ class Definitions:
             self.groups.append((element, scope, members))
         elif element.tag in _PASSED_OVER:
             warn(f"{element.place}: <{element.tag}> is passed over; only fault trees are read")
-        elif element.tag in _REFUSED:
-            raise element.error(f"<{element.tag}>: {_REFUSED[element.tag]}")
         else:
             raise element.unsupported()
 
@@ -142,7 +134,8 @@ def _resolved(path: Path) -> Path:
         return path
 
 
-def _target(include: Element, folder: Path) -> Path:
+def _target(include: XmlNode, folder: Path) -> Path:
+    """Return the file that an include names, which must lie within the model's folder."""
     name = unquote(include["href"]) if "href" in include.attributes else include["file"]
     pointer = "".join(include.attributes.get("xpointer", _WHOLE_MODEL).split())
     if pointer != _WHOLE_MODEL or include.attributes.get("parse", "xml") != "xml":

@@ -1,24 +1,25 @@
 """From the definitions in Open-PSA files to a system, and the record of the format."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
+from symrel.arithmetic.values import Value
 from symrel.errors import ModelError
 from symrel.formats import openpsa
 from symrel.formats.files import FileFormat
-from symrel.formats.openpsa.definitions import Definition, Definitions, Namespace, Scope
+from symrel.formats.openpsa.definitions import Defined, ModelFiles, Namespace, Scope
 from symrel.formats.openpsa.expressions import Expressions, truth_of
 from symrel.formats.openpsa.writer import as_openpsa
-from symrel.formats.openpsa.xml_tree import Element
-from symrel.formats.source import is_xml
+from symrel.formats.openpsa.xml_tree import XmlNode
+from symrel.formats.source import errors_at, is_xml
+from symrel.laws.base import Law
 from symrel.logic import formula
 from symrel.logic.formula import Formula
 from symrel.logic.gates import GateCycle, connective, link
 from symrel.model.common_cause import CommonCause
-from symrel.model.data import Data, as_time
+from symrel.model.data import Data, Stated, as_time
 from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.names import listing, natural_order, unknown
@@ -32,9 +33,11 @@ _INPUT_COUNTS = {"not": 1, "iff": 2, "imply": 2}
 _MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 
 
-def read_openpsa(paths: Sequence[Path], top: str | None, exact: bool, symbolic: Any) -> System:
+def read_openpsa(
+    paths: Sequence[Path], top: str | None, exact: bool, symbolic: bool | Iterable[str]
+) -> System:
     """Return the fault tree that some files define together."""
-    model = Definitions(paths)
+    model = ModelFiles(paths)
     events, root = model.events.by_key, model.roots[0]
     gates = _Gates(model.events)
     try:
@@ -42,10 +45,10 @@ def read_openpsa(paths: Sequence[Path], top: str | None, exact: bool, symbolic: 
     except GateCycle as cycle:
         raise events[cycle.gate].element.error(cycle) from None
     names = _real_names(events)
-    core = FailureFunction(_renamed(linked[gates.top(top, names, paths[0])], names))
+    tree = FailureFunction(_renamed(linked[gates.top(top, names, paths[0])], names))
 
     expressions = Expressions(model.parameters, bool(exact), symbolic)
-    used = set(core.components)
+    used = set(tree.components)
     known = {
         name: expressions.datum(x.element.only_child, x.scope, name)
         for key, x in events.items()
@@ -55,15 +58,20 @@ def read_openpsa(paths: Sequence[Path], top: str | None, exact: bool, symbolic: 
     data = Data(known, None if root.remark(openpsa.TIME) == "symbolic" else as_time(time))
     for element, scope, members in model.groups:
         if used.intersection(members):
-            core, data = _with_group(core, data, element, scope, members, expressions)
+            group, total = _common_cause(element, scope, members, expressions)
+            data = replace(data, known={**data.known, **dict.fromkeys(members, total)})
+            data = data.with_group(group)
+            tree = tree.substituted(
+                {i: x for i, x in group.gates().items() if i in tree.components}
+            )
     logic = "success" if root.remark(openpsa.LOGIC) == "success" else "failure"
     if not data.depends_on_time:
         data = replace(data, t=None)
-    return System(core, logic, data, root.remark(openpsa.APPROXIMATION) == "rare-event")
+    return System(tree, logic, data, root.remark(openpsa.APPROXIMATION) == "rare-event")
 
 
 class _Gates:
-    """Each gate's formula, in the keys of the events that it mentions."""
+    """Each gate's formula. Its variables are the keys of the events and gates that it mentions."""
 
     def __init__(self, events: Namespace) -> None:
         self._events = events
@@ -75,6 +83,7 @@ class _Gates:
         }
 
     def top(self, wanted: str | None, names: dict[str, str | None], path: Path) -> str:
+        """Return the key of the gate that is wanted, or of the only one that feeds no other."""
         if wanted is not None:
             keys = {path: x.key for path, x in self._events.by_path.items() if x.kind == "gate"}
             keys |= {names.get(key) or key: key for key in self.formulas}
@@ -85,16 +94,15 @@ class _Gates:
         if not tops:
             raise ModelError(f"{path} defines no gate")
         if len(tops) > 1:
-            raise ModelError(
-                f"{path} has several top gates; choose one of {listing(tops, 30)} as the top"
-            )
+            choices = listing(tops, 30)
+            raise ModelError(f"{path} has several top gates; choose one of {choices} as the top")
         return tops[0]
 
-    def _formula(self, root: Element, scope: Scope) -> Formula:
+    def _formula(self, root: XmlNode, scope: Scope) -> Formula:
         elements = [root]
         for element in elements:
             elements += element.children
-        formulas: dict[Element, Formula] = {}
+        formulas: dict[XmlNode, Formula] = {}
         for element in reversed(elements):
             if element.tag not in (*_REFERENCES, "constant"):
                 formulas[element] = _gate(element, [formulas[x] for x in element.children])
@@ -104,7 +112,7 @@ class _Gates:
                 formulas[element] = self._leaf(element, scope)
         return formulas[root]
 
-    def _leaf(self, element: Element, scope: Scope) -> Formula:
+    def _leaf(self, element: XmlNode, scope: Scope) -> Formula:
         if element.tag == "constant":
             return formula.constant(truth_of(element))
         kind = element.attributes.get("type", "event") if element.tag == "event" else element.tag
@@ -121,7 +129,7 @@ class _Gates:
         return self._variables[found.key]
 
 
-def _gate(element: Element, inputs: list[Formula]) -> Formula:
+def _gate(element: XmlNode, inputs: list[Formula]) -> Formula:
     tag = element.tag
     if tag not in (*_CONNECTIVES, "atleast", "cardinality"):
         raise element.unsupported()
@@ -137,17 +145,16 @@ def _gate(element: Element, inputs: list[Formula]) -> Formula:
     return formula.all_of([formula.at_least(least, inputs), formula.negation(too_many)])
 
 
-def _count(element: Element, attribute: str, least: int, most: int) -> int:
+def _count(element: XmlNode, attribute: str, least: int, most: int) -> int:
     text = element[attribute]
     if not (text.isascii() and text.isdigit() and len(text) < 10 and least <= int(text) <= most):
-        raise element.error(
-            f"<{element.tag}> needs {attribute} from {least} to {most}, not {text!r}"
-        )
+        problem = f"<{element.tag}> needs {attribute} from {least} to {most}, not {text!r}"
+        raise element.error(problem)
     return int(text)
 
 
-def _real_names(events: dict[str, Definition]) -> dict[str, str | None]:
-    """Return the names that ``write`` had to replace. A gate of its own making has None."""
+def _real_names(events: dict[str, Defined]) -> dict[str, str | None]:
+    """Return, by key, the names that ``write`` replaced, and None for each gate that it added."""
     names: dict[str, str | None] = {}
     taken = {key for key, x in events.items() if x.kind == "basic-event"}
     for key, x in events.items():
@@ -172,14 +179,10 @@ def _renamed(root: Formula, names: dict[str, str | None]) -> Formula:
     return formula.fold(root, renamed) if names else root
 
 
-def _with_group(
-    core: FailureFunction,
-    data: Data,
-    element: Element,
-    scope: Scope,
-    members: list[str],
-    values: Expressions,
-) -> tuple[FailureFunction, Data]:
+def _common_cause(
+    element: XmlNode, scope: Scope, members: list[str], values: Expressions
+) -> tuple[CommonCause, Stated | Law]:
+    """Return a common-cause group, and the total probability or the law of each member."""
     if (model := _MODELS.get(element["model"])) is None:
         raise element.error(unknown(element["model"], _MODELS, "common-cause model"))
     parts = [part for part in element.content if part.tag != "members"]
@@ -188,28 +191,20 @@ def _with_group(
         raise element.error("a common-cause group takes <members>, <distribution> and its factors")
     total = values.datum(parts[0].only_child, scope, element["name"])
     first = {"beta": len(members), "mgl": 2}.get(model, 1)
-    by_level: dict[int, Any] = {}
+    by_level: dict[int, Value] = {}
     level = first - 1
     for factor in parts[1].content if tags[1] == "factors" else parts[1:]:
-        level = (
-            _count(factor, "level", first, len(members))
-            if "level" in factor.attributes
-            else level + 1
-        )
+        has_level = "level" in factor.attributes
+        level = _count(factor, "level", first, len(members)) if has_level else level + 1
         if factor.tag != "factor" or level in by_level:
             raise factor.error("each level takes one <factor>")
         by_level[level] = values.value(factor.only_child, scope)
     if sorted(by_level) != list(range(first, first + len(by_level))) or not by_level:
         raise element.error(f"the factors must have the levels from {first} on, without a gap")
     factors = [by_level[level] for level in sorted(by_level)]
-    try:
-        given = factors[0] if model == "beta" and len(factors) == 1 else factors
-        group = CommonCause.of(natural_order(members), {model: given})
-    except ModelError as error:
-        raise element.error(error) from None
-    data = replace(data, known={**data.known, **dict.fromkeys(members, total)}).with_group(group)
-    gates = {name: gate for name, gate in group.gates().items() if name in core.components}
-    return core.substituted(gates), data
+    given = factors[0] if model == "beta" and len(factors) == 1 else factors
+    with errors_at(element.place):
+        return CommonCause.of(natural_order(members), {model: given}), total
 
 
 FileFormat("openpsa", [".xml", ".opsa"], read_openpsa, as_openpsa, is_xml).register()

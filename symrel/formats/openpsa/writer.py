@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from functools import reduce
 from urllib.parse import quote
 
 import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.arithmetic.values import as_exact, as_sympy, has_symbols
+from symrel.arithmetic.values import Value, as_exact, as_sympy, has_symbols
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 from symrel.diagram.unfold import threshold
 from symrel.display.numerals import exact_text
@@ -52,11 +52,11 @@ def as_openpsa(system: System) -> str:
             left_out.append(name)
             expression = numbers.value_now(name)
         identifier = tree.identifiers[name]
-        lines.append(_definition("basic-event", identifier, _name(name, identifier), expression))
+        remarks = _real_name(name, identifier)
+        lines.append(_definition("basic-event", identifier, remarks, expression))
     if left_out:
-        warn(
-            f"Open-PSA cannot hold the data of {listing(left_out)}; only a known number is written"
-        )
+        names = listing(left_out)
+        warn(f"Open-PSA cannot hold the data of {names}; only a known number is written")
     if numbers.is_timed:
         role = {openpsa.ROLE: "time"}
         lines.append(_definition("parameter", "mission-time", role, numbers.written(data.t)))
@@ -83,36 +83,37 @@ def _definition(kind: str, identifier: str, remarks: dict[str, str], body: str) 
     return f'    <define-{kind} name="{identifier}">{_attributes(remarks)}{body}</define-{kind}>'
 
 
-def _name(name: str, identifier: str) -> dict[str, str]:
+def _real_name(name: str, identifier: str) -> dict[str, str]:
     return {} if name == identifier else {openpsa.NAME: quote(name, safe="", errors="replace")}
 
 
 class _Tree:
-    """One gate for each node of the formula. A node stands for the XML that refers to it."""
+    """The gates' definitions. A method that adds a gate returns the XML that refers to it."""
 
     def __init__(self, system: System) -> None:
-        core = system.failure_function
+        function, names = system.failure_function, system.components
         self.lines: list[str] = []
         self._gates: list[str] = []
-        self._taken = {name for name in system.components if _IDENTIFIER.fullmatch(name)}
-        self.identifiers = {i: i if i in self._taken else self._fresh(i) for i in system.components}
+        self._taken = {name for name in names if _IDENTIFIER.fullmatch(name)}
+        self.identifiers = {i: i if i in self._taken else self._new_identifier(i) for i in names}
         self._references: dict[Formula, str] = {}
-        for node in list(postorder(core.roots))[:-1]:
+        for node in list(postorder(function.roots))[:-1]:
             self._references[node] = self._reference(node)
-        top = self._references[core.failure]
-        # What the top does not reach would be lost, or be a second top; it hangs under a false.
+        top = self._references[function.failure]
+        # An event that the top does not reach would be lost, and such a gate would be a second top.
+        # They go into an and-gate with the constant false, which changes nothing.
         text = "".join([top, *self.lines])
         mentioned = set(re.findall(r'<(?:gate|basic-event) name="[^"]*"/>', text))
-        everything = [*map(self._basic_event, system.components), *self._gates]
+        everything = [*map(self._basic_event, names), *self._gates]
         if idle := [x for x in everything if x not in mentioned]:
             top = self._junction("or", [top, self._gate(_element("and", _TRUTHS[False], *idle))])
         if not top.startswith("<gate"):
             self._gate(top)
 
-    def _fresh(self, name: str) -> str:
-        stem = (
-            name if _IDENTIFIER.fullmatch(name) else "_" + re.sub(r"\W+", "_", name, flags=re.ASCII)
-        )
+    def _new_identifier(self, name: str) -> str:
+        """Return an identifier like the name, which the format allows and nothing else has."""
+        is_valid = _IDENTIFIER.fullmatch(name)
+        stem = name if is_valid else "_" + re.sub(r"\W+", "_", name, flags=re.ASCII)
         identifier, number = stem, len(self._taken)
         while identifier in self._taken:
             identifier, number = f"{stem}_{number}", number + 1
@@ -123,8 +124,8 @@ class _Tree:
         return f'<basic-event name="{self.identifiers[name]}"/>'
 
     def _gate(self, body: str, name: str | None = None) -> str:
-        identifier = self._fresh(name or "_gate")
-        remarks = _name(name, identifier) if name else {openpsa.ROLE: "unnamed"}
+        identifier = self._new_identifier(name or "_gate")
+        remarks = _real_name(name, identifier) if name else {openpsa.ROLE: "unnamed"}
         self.lines.append(_definition("gate", identifier, remarks, body))
         self._gates.append(f'<gate name="{identifier}"/>')
         return self._gates[-1]
@@ -148,17 +149,13 @@ class _Tree:
             case "and" | "or":
                 return self._junction(node.kind, inputs)
             case "xor":
-                total = inputs[0]
-                for other in inputs[1:]:
-                    total = (
-                        _TRUTHS[False]
-                        if total == other
-                        else self._gate(_element("xor", total, other))
-                    )
-                return total
+                return reduce(self._xor, inputs)
             case "atleast":
                 return self._vote(node, inputs)
         return self._diagram(node.detail, inputs, is_monotone=node.kind == "rule")
+
+    def _xor(self, one: str, other: str) -> str:
+        return _TRUTHS[False] if one == other else self._gate(_element("xor", one, other))
 
     def _vote(self, node: Formula, inputs: list[str]) -> str:
         k = int(node.detail)
@@ -172,13 +169,13 @@ class _Tree:
         return self._gate(f'<atleast min="{k}">{"".join(inputs)}</atleast>')
 
     def _diagram(self, diagram: Diagram, inputs: list[str], is_monotone: bool) -> str:
+        """Write a decision diagram as and-gates and or-gates, a few for each of its nodes."""
         nodes = [_TRUTHS[FALSE], _TRUTHS[TRUE]]
         for level, low, high in diagram.rows():
             if_true, if_false = self._junction("and", [inputs[level], nodes[high]]), nodes[low]
             if not is_monotone:
-                if_false = self._junction(
-                    "and", [self._gate(_element("not", inputs[level])), if_false]
-                )
+                negated = self._gate(_element("not", inputs[level]))
+                if_false = self._junction("and", [negated, if_false])
             nodes.append(self._junction("or", [if_true, if_false]))
         return nodes[diagram.root]
 
@@ -187,16 +184,12 @@ class _Numbers:
     """The components' data as expressions. A time that is given becomes a parameter."""
 
     def __init__(self, data: Data) -> None:
-        self.given_data = data
-        self.is_timed = not (
-            has_symbols(data.time) or isinstance(data.t, np.ndarray) or data.t is sympy.oo
-        )
-        self._time = (
-            '<parameter name="mission-time"/>' if self.is_timed else "<system-mission-time/>"
-        )
+        self.data = data
+        is_open = has_symbols(data.time) or isinstance(data.t, np.ndarray) or data.t is sympy.oo
+        self.is_timed = not is_open
 
     def probability(self, name: str) -> str:
-        datum = self.given_data.known.get(name)
+        datum = self.data.known.get(name)
         if datum is None:
             return ""
         if isinstance(datum, CommonCause):
@@ -220,15 +213,13 @@ class _Numbers:
 
     def value_now(self, name: str) -> str:
         """Return a component's q as a number, if it is one."""
-        datum = self.given_data.known[name]
-        if has_interval(
-            self.given_data.shared_datum(datum) if isinstance(datum, CommonCause) else datum
-        ):
+        datum = self.data.known[name]
+        if has_interval(self.data.shared_datum(datum) if isinstance(datum, CommonCause) else datum):
             return ""
-        q = self.given_data.point([name], "failure")[name].failed
+        q = self.data.point([name], "failure")[name].failed
         return "" if has_symbols(q) or isinstance(q, np.ndarray) else self.written(float(q))
 
-    def written(self, value: Any) -> str:
+    def written(self, value: Value) -> str:
         if isinstance(value, np.ndarray):
             raise _Unwritable
         if isinstance(value, float):
@@ -238,8 +229,8 @@ class _Numbers:
             return self.written(float(expr))
         if expr.is_Rational:
             return self._fraction(expr)
-        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self.given_data.t is None):
-            return self._time
+        if expr.is_Symbol and time_symbol(expr) and (self.is_timed or self.data.t is None):
+            return '<parameter name="mission-time"/>' if self.is_timed else "<system-mission-time/>"
         if expr in (sympy.pi, sympy.E):
             return "<pi/>" if expr is sympy.pi else _element("exp", self.written(1))
         if isinstance(expr, sympy.Piecewise) and expr.args[-1].cond is sympy.true:
@@ -254,8 +245,8 @@ class _Numbers:
         return _element(_TAGS[expr.func], *map(self.written, expr.args))
 
     def _fraction(self, number: sympy.Rational) -> str:
+        """Write a decimal where that is exact, and otherwise a quotient."""
         if as_sympy(as_exact(float(number))) == number or max(abs(number.p), number.q) > 1e300:
             return self.written(float(number))
-        return _element(
-            "div", *(f'<float value="{exact_text(x)}"/>' for x in number.as_numer_denom())
-        )
+        parts = (f'<float value="{exact_text(x)}"/>' for x in number.as_numer_denom())
+        return _element("div", *parts)

@@ -15,18 +15,25 @@ from symrel.formats.source import decoded, error_at, read_bytes
 from symrel.size_limits import limits
 
 _REMARKS = ("label", "attributes")
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([-\w]+)", re.IGNORECASE)
+_WHY_REFUSED = {
+    "define-extern-library": "extern functions are refused, for they load native code",
+    "define-extern-function": "extern functions are refused, for they load native code",
+    "extern-function": "extern functions are refused, for they load native code",
+    "define-substitution": "substitutions are not supported",
+    "histogram": "histograms are refused, for tools disagree on their mean",
+}
+_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([-\w]+)", re.IGNORECASE)
 
 
 @dataclass(eq=False, repr=False, slots=True)
-class Element:
+class XmlNode:
     """An element, without its text or its namespace."""
 
     tag: str
     attributes: dict[str, str]
     path: Path
     line: int
-    children: list[Element]
+    children: list[XmlNode]
 
     @property
     def place(self) -> str:
@@ -38,7 +45,9 @@ class Element:
         return error_at(self.path, self.line, problem)
 
     def unsupported(self) -> ModelError:
-        """Make the error for an element that has no place here."""
+        """Make the error for an element that is not read, with the reason if there is one."""
+        if self.tag in _WHY_REFUSED:
+            return self.error(f"<{self.tag}>: {_WHY_REFUSED[self.tag]}")
         return self.error(f"<{self.tag}> is not supported here")
 
     def __getitem__(self, attribute: str) -> str:
@@ -47,19 +56,19 @@ class Element:
         return value
 
     @property
-    def content(self) -> list[Element]:
-        """The children, but for labels and attributes."""
+    def content(self) -> list[XmlNode]:
+        """The children other than labels and attributes."""
         return [child for child in self.children if child.tag not in _REMARKS]
 
     @property
-    def only_child(self) -> Element:
+    def only_child(self) -> XmlNode:
         """The one element of the content."""
         if len(content := self.content) != 1:
             raise self.error(f"<{self.tag}> must hold one element, not {len(content)}")
         return content[0]
 
     def remark(self, name: str) -> str | None:
-        """Return the value of an Open-PSA attribute."""
+        """Return the value of the ``<attribute>`` of this name in the ``<attributes>`` child."""
         for child in self.children:
             for remark in child.children if child.tag == "attributes" else ():
                 if remark.attributes.get("name") == name:
@@ -67,16 +76,16 @@ class Element:
         return None
 
 
-def parse(path: Path) -> Element:
+def parse(path: Path) -> XmlNode:
     """Return a file's root element. Entities and outside references are refused."""
     text = _text(path)
     blank_lines = text.count("\n", 0, len(text) - len(text.lstrip()))
-    opened = [Element("", {}, path, 0, [])]
+    opened = [XmlNode("", {}, path, 0, [])]
     parser = DefusedXMLParser(encoding="utf-8").parser
 
     def start(name: str, attributes: dict[str, str]) -> None:
         line = parser.CurrentLineNumber + blank_lines
-        element = Element(name.rpartition("}")[2], attributes, path, line, [])
+        element = XmlNode(name.rpartition("}")[2], attributes, path, line, [])
         opened[-1].children.append(element)
         opened.append(element)
         if len(opened) > limits.nesting:
@@ -102,11 +111,10 @@ def parse(path: Path) -> Element:
 
 def _text(path: Path) -> str:
     content = read_bytes(path)
-    if declared := _DECLARED.match(content):
+    if declared := _ENCODING.match(content):
+        encoding = declared[1].decode()
         try:
-            content = content.decode(declared[1].decode()).encode()
+            content = content.decode(encoding).encode()
         except (LookupError, ValueError):
-            raise error_at(
-                path, 1, f"the text is not in its encoding, {declared[1].decode()}"
-            ) from None
+            raise error_at(path, 1, f"the text is not in its encoding, {encoding}") from None
     return decoded(content, path)
