@@ -11,45 +11,45 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from symrel.arithmetic.values import as_fraction, as_value
 from symrel.errors import ModelError, SymrelError
 from symrel.formats.source import check_size, decoded, read_bytes
 
 _SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|\s+(?=%)")
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 may be about 1 or about 1000.
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(?!\d)") for mark in ".,"}
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms.
+# Full-width characters, the minus sign and the en dash, with the ASCII that they stand for.
+_TO_ASCII = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0x2212: "-", 0x2013: "-"}
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _MOST_COLUMNS = 256
 
+_Openpyxl: TypeAlias = Any
+"""A read-only worksheet or cell of openpyxl, which has no public types for them."""
 
-class Stored(str):
-    """The text of a number that a workbook holds as a number, so that its point is certain."""
+
+class _StoredNumber(str):
+    """A number that a workbook holds as a number, so a point in its text is a decimal mark."""
 
 
 class Sheet(NamedTuple):
-    """Rows by their numbers. ``name`` is a worksheet's, or the separator of a text file."""
+    """Numbered rows of cells. A worksheet has a title, and a text file has a separator."""
 
-    name: str
     rows: Iterable[tuple[int, list[str]]]
+    title: str = ""
+    separator: str = ""
 
 
-def is_workbook(content: bytes) -> bool:
-    """Tell a zip archive from text."""
-    return content.startswith(b"PK\x03\x04")
-
-
-def sheets(path: Path) -> tuple[list[Sheet], bool]:
-    """Return the worksheets, or the ways to split a text file; and whether it is a workbook."""
+def sheets(path: Path) -> list[Sheet]:
+    """Return a workbook's worksheets, or a text file split at each separator in turn."""
     content = read_bytes(path)
-    if is_workbook(content):
-        return _worksheets(content, path), True
+    if content.startswith(b"PK\x03\x04"):  # A zip archive, as an xlsx file is.
+        return _worksheets(content, path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(f"{path} is an old or a locked Excel file; save it as .xlsx or .csv")
     text = decoded(content, path)
-    return [Sheet(separator, _split(text, separator, path)) for separator in "\t;,|"], False
+    return [Sheet(_split(text, x, path), separator=x) for x in "\t;,|"]
 
 
 def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -67,32 +67,26 @@ def _worksheets(content: bytes, path: Path) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             check_size(path, sum(member.file_size for member in archive.infolist()))
-            warnings.simplefilter("ignore")  # They are about styles and other such parts.
+            warnings.simplefilter("ignore")  # openpyxl warns of styles, which we do not read.
             stored, typed = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=x).worksheets
                 for x in (True, False)
             )
-            return [
-                Sheet(x.title, _unmerged(dict(_rows(x, formulas)), _source(archive, x)))
-                for x, formulas in zip(stored, typed, strict=True)
-            ]
+            return [_sheet(*pair, archive) for pair in zip(stored, typed, strict=True)]
     except SymrelError:
         raise
     except Exception as error:  # openpyxl raises all kinds on a damaged file.
         raise ModelError(f"{path} is not a readable xlsx workbook: {error}") from None
 
 
-def _rows(stored: Any, typed: Any) -> Iterator[tuple[int, list[str]]]:
+def _sheet(stored: _Openpyxl, typed: _Openpyxl, archive: zipfile.ZipFile) -> Sheet:
+    """Read a worksheet that is opened twice: for its values, and for its formulas."""
     for sheet in (stored, typed):
-        sheet.reset_dimensions()  # Some programs write wrong ones.
-    for number, (row, formulas) in enumerate(zip(stored.rows, typed.rows, strict=True), 1):
-        if any(cells := list(map(_text, row[:_MOST_COLUMNS], formulas))):
-            yield number, cells
-
-
-def _source(archive: zipfile.ZipFile, sheet: Any) -> bytes:
-    """Return a worksheet's XML, for openpyxl tells of merged cells only by making them all."""
-    return archive.read(sheet._worksheet_path)
+        sheet.reset_dimensions()  # Some programs save a wrong size for the sheet.
+    pairs = enumerate(zip(stored.rows, typed.rows, strict=True), 1)
+    rows = {n: row for n, (x, y) in pairs if any(row := list(map(_text, x[:_MOST_COLUMNS], y)))}
+    # openpyxl reports merged cells only by making every one of them, so we look in the XML.
+    return Sheet(_unmerged(rows, archive.read(stored._worksheet_path)), stored.title)
 
 
 def _unmerged(rows: dict[int, list[str]], source: bytes) -> list[tuple[int, list[str]]]:
@@ -109,30 +103,30 @@ def _unmerged(rows: dict[int, list[str]], source: bytes) -> list[tuple[int, list
     return list(rows.items())
 
 
-def _text(cell: Any, formula: Any) -> str:
+def _text(cell: _Openpyxl, formula: _Openpyxl) -> str:
     # A formula that was never computed must not pass for an empty cell.
     value = formula.value if cell.value is None and cell.data_type != "str" else cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value).strip()
     if "%" in cell.number_format:
-        return Stored(f"{value * 100:.15g}%")
-    return Stored(f"{value:.15g}" if isinstance(value, float) else value)
+        return _StoredNumber(f"{value * 100:.15g}%")
+    return _StoredNumber(f"{value:.15g}" if isinstance(value, float) else value)
 
 
 class Numerals:
     """Reads the numbers of one file, whose other cells tell whether 1.234 is about 1 or 1000."""
 
     def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
-        texts = (_plain(cell) for cell in cells if not isinstance(cell, Stored))
-        marks = {_mark(text) for text in texts if not _EITHER_WAY.fullmatch(text)} - {None}
+        texts = (_plain(cell) for cell in cells if not isinstance(cell, _StoredNumber))
+        marks = {_mark(text) for text in texts if not _AMBIGUOUS.fullmatch(text)} - {None}
         self.mark = marks.pop() if len(marks) == 1 else None
         self._usual_mark = None if marks else usual_mark
 
     def value(self, cell: str, what: str) -> tuple[Fraction, bool]:
         """Return a cell's number, and whether it had a per cent sign."""
         text = _plain(cell)
-        mark = "." if isinstance(cell, Stored) else _mark(text)
-        if _EITHER_WAY.fullmatch(text) and not isinstance(cell, Stored):
+        mark = "." if isinstance(cell, _StoredNumber) else _mark(text)
+        if _AMBIGUOUS.fullmatch(text) and not isinstance(cell, _StoredNumber):
             if self.mark is None and mark != self._usual_mark and not cell.endswith("%"):
                 raise ModelError(
                     f"{what}, {cell!r}, may have a decimal mark or a thousands separator; "
@@ -150,16 +144,12 @@ class Numerals:
 
 
 def _plain(cell: str) -> str:
-    return (
-        _SPACING.sub("", cell.translate(_NARROW))
-        .removesuffix("%")
-        .replace("−", "-")
-        .replace("–", "-")
-    )
+    """Drop the spaces between thousands and a per cent sign, and use ASCII characters."""
+    return _SPACING.sub("", cell.translate(_TO_ASCII)).removesuffix("%")
 
 
 def _mark(text: str) -> str | None:
-    """Return the decimal mark that a number shows."""
+    """Return the decimal mark that a number implies: its last mark, unless that one repeats."""
     marks = re.findall("[.,]", text)
     if not marks:
         return None

@@ -4,28 +4,30 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from symrel.arithmetic.between import Between, ends_of
-from symrel.arithmetic.values import check_probability
+from symrel.arithmetic.values import Value, check_probability
 from symrel.errors import ModelError
 from symrel.formats import headers
 from symrel.formats.cells import Numerals, Sheet, sheets
 from symrel.formats.headers import Column
-from symrel.formats.source import as_path
+from symrel.formats.source import as_path, errors_at
+from symrel.laws.base import Law
 from symrel.laws.parametric import Exponential, Weibull
 from symrel.laws.repairable import Repairable
-from symrel.names import listing, unknown
+from symrel.names import as_name, listing, unknown
 
-_AGREEMENT = Fraction(1, 1000)  # Two columns for one thing may be rounded.
+_AGREEMENT = Fraction(1, 1000)  # How far two columns for one thing may differ by rounding.
 _BLANKS = ("", "-", "–", "—", "n/a", "na")
 _LAWS = re.compile("exponential|weibull|gamma|erlang|(log ?)?(normal|logistic)|gumbel")
 _DECIMALS = re.compile(r"\d+([eE][-+]?\d+| ?%)?")
+
+_Datum = Value | Between | Law
+"""What a row says of its component."""
 
 
 def read_data(
@@ -39,54 +41,52 @@ def read_data(
 
     Parameters
     ----------
+    path
+        The file.
     exact
         Whether numbers are the exact decimals in the file, rather than floats.
     sheet
         The worksheet, where several hold such a table.
+
+    Returns
+    -------
+    dict
+        For each of "q", "p" and "lifetime" that the table gives, the data by component, for use
+        as ``system.given(**data)``.
     """
     file = as_path(path)
-    found, is_workbook = sheets(file)
+    found = sheets(file)
     if sheet is not None:
-        titles = [x.name for x in found] if is_workbook else []
-        if sheet not in titles:
-            raise unknown(sheet, titles, "sheet")
-        found = [found[titles.index(sheet)]]
+        by_title = {x.title: x for x in found if x.title}
+        if (sheet := as_name(sheet)) not in by_title:
+            raise unknown(sheet, by_title, "sheet")
+        found = [by_title[sheet]]
     tables = (table for x in found if (table := _Table.find(x, file)))
     if (first := next(tables, None)) is None:
         raise ModelError(
             f"{file} has no header with a column of components, such as 'component', and one of "
             "data, such as 'q', 'p', 'rate', 'MTTF', 'scale' and 'shape', or 'lower' and 'upper'"
         )
-    if is_workbook and (others := [table.sheet.name for table in tables]):
-        raise ModelError(
-            f"{file} has tables on {listing([first.sheet.name, *others])}; give sheet="
-        )
+    if first.sheet.title and len(titles := [x.sheet.title for x in (first, *tables)]) > 1:
+        raise ModelError(f"{file} has tables on {listing(titles)}; give sheet=")
     return first.data(bool(exact))
 
 
-@contextmanager
-def _at_row(path: Path, number: int) -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{path}, row {number}: {error}") from None
-
-
 class _Table:
-    def __init__(
-        self, sheet: Sheet, path: Path, header: list[str], columns: dict[int, Column]
-    ) -> None:
+    """A header, what its columns mean, and the rows below it."""
+
+    def __init__(self, sheet: Sheet, path: Path, header: list[str], columns: dict[int, Column]):
         self.sheet, self.path, self.header, self.columns = sheet, path, header, columns
-        self.name_at, self.remarks = _name_column(header), headers.remarks(header)
+        titles = list(map(headers.words, header))
+        self.name_at = next(titles.index(name) for name in headers.NAMES if name in titles)
+        self.remarks = headers.remarks(header)
         self._time_units: set[str] = set()
         for place, column in columns.items():
+            what = f"the column {header[place]!r}"
             if column.quantity == "unclear":
-                raise ModelError(
-                    f"the column {header[place]!r} may be of failure or of success; "
-                    "call it 'q' or 'p'"
-                )
+                raise ModelError(f"{what} may be of failure or of success; call it 'q' or 'p'")
             if sum(column[:2] == other[:2] for other in columns.values()) > 1:
-                raise ModelError(f"the column {header[place]!r} has a twin; keep one")
+                raise ModelError(f"{what} has a twin; keep one")
             self._note_unit(column)
 
     def _note_unit(self, column: Column) -> None:
@@ -100,22 +100,22 @@ class _Table:
         """Find the header, below any title. The table keeps the rows that follow."""
         rows = iter(sheet.rows)
         for number, row in rows:
-            with _at_row(path, number):
+            with errors_at(f"{path}, row {number}"):
                 has_names = any(headers.words(x) in headers.NAMES for x in row)
                 if has_names and (columns := headers.columns(row)):
-                    return cls(Sheet(sheet.name, rows), path, row, columns)
+                    return cls(sheet._replace(rows=rows), path, row, columns)
         return None
 
-    def data(self, exact: bool) -> dict[str, dict[str, Any]]:
+    def data(self, exact: bool) -> dict[str, dict[str, _Datum]]:
         rows = [(n, row) for n, row in self.sheet.rows if any(row) and row != self.header]
         cells = (cell for _, row in rows for n, cell in enumerate(row) if n in self.columns)
-        numerals = Numerals(cells, {";": ",", ",": "."}.get(self.sheet.name))
-        data: dict[str, dict[str, Any]] = {}
+        numerals = Numerals(cells, {";": ",", ",": "."}.get(self.sheet.separator))
+        data: dict[str, dict[str, _Datum]] = {}
         seen: dict[str, int] = {}
         for number, row in rows:
             if row[0].startswith("#") and sum(map(bool, row)) == 1:
                 continue
-            with _at_row(self.path, number):
+            with errors_at(f"{self.path}, row {number}"):
                 row += [""] * (len(self.header) - len(row))
                 self._check_split(row, numerals)
                 if not (name := str(row[self.name_at])):
@@ -130,9 +130,9 @@ class _Table:
 
     def _check_split(self, row: list[str], numerals: Numerals) -> None:
         """Refuse a row that a decimal comma may have split."""
-        if self.sheet.name in ",;\t|" and any(row[len(self.header) :]):
+        if self.sheet.separator and any(row[len(self.header) :]):
             raise ModelError("it has more cells than the header; is a decimal comma unquoted?")
-        if self.sheet.name != "," or numerals.mark == ".":
+        if self.sheet.separator != "," or numerals.mark == ".":
             return
         for place, (whole, rest) in enumerate(pairwise(row[: len(self.header)])):
             is_ignored = place + 1 not in (self.name_at, *self.columns)
@@ -144,8 +144,11 @@ class _Table:
                         f"and otherwise write {whole}.0"
                     )
 
-    def _datum(self, name: str, row: list[str], numerals: Numerals, exact: bool) -> tuple[str, Any]:
-        numbers: dict[str, dict[str, Fraction]] = {}
+    def _datum(
+        self, name: str, row: list[str], numerals: Numerals, exact: bool
+    ) -> tuple[str, _Datum]:
+        """Return the keyword of ``given`` that a row is for, and its value."""
+        numbers: dict[str, dict[str, Fraction]] = {}  # By quantity, and then by bound.
         remarks = [(kind, row[n]) for n, kind in self.remarks.items() if row[n] not in _BLANKS]
         for place, column in self.columns.items():
             if row[place].casefold() not in _BLANKS:
@@ -153,11 +156,10 @@ class _Table:
                     for unit in (text for kind, text in remarks if kind == "unit"):
                         column = column.with_unit(headers.words(unit), f"the cell {unit!r}")
                         self._note_unit(column)
-                number, is_percent = numerals.value(
-                    row[place], f"the {self.header[place]} of {name!r}"
-                )
-                has_sign_twice = is_percent and column.scale == Fraction(1, 100)
-                number *= 1 if has_sign_twice else column.scale
+                what = f"the {self.header[place]} of {name!r}"
+                number, is_percent = numerals.value(row[place], what)
+                is_scaled_already = is_percent and column.scale == Fraction(1, 100)
+                number *= 1 if is_scaled_already else column.scale
                 numbers.setdefault(column.quantity, {})[column.bound] = number
         if "" in numbers:  # Bare bounds belong to the table's one quantity, or else to q.
             named = {column.quantity for column in self.columns.values()} - {""}
@@ -165,17 +167,17 @@ class _Table:
                 raise ModelError("say what the bounds are of, as in 'q lower' and 'q upper'")
             numbers.setdefault(named.pop() if named else "q", {}).update(numbers.pop(""))
         _drop_repeats(name, numbers)
-        keyword, value = _as_datum(
-            name, {x: _value(name, ends, exact) for x, ends in numbers.items()}
-        )
-        if keyword == "lifetime":
+        values = {x: _value(name, ends, exact) for x, ends in numbers.items()}
+        keyword, value = _as_datum(name, values)
+        if isinstance(value, Law):
             value.checked(name)
             for kind, text in remarks:
                 _check_remark(name, value, kind, headers.words(text))
         return keyword, value
 
 
-def _check_remark(name: str, law: object, kind: str, text: str) -> None:
+def _check_remark(name: str, law: Law, kind: str, text: str) -> None:
+    """Refuse a row whose text columns contradict the law that its numbers give."""
     is_weibull = isinstance(law, Weibull)
     names_a_law = kind == "law" or (kind == "kind" and _LAWS.fullmatch(text))
     if names_a_law and not text.startswith("weib" if is_weibull else "exp"):
@@ -186,12 +188,8 @@ def _check_remark(name: str, law: object, kind: str, text: str) -> None:
         )
 
 
-def _name_column(header: list[str]) -> int:
-    titles = list(map(headers.words, header))
-    return titles.index(next(name for name in headers.NAMES if name in titles))
-
-
 def _drop_repeats(name: str, numbers: dict[str, dict[str, Fraction]]) -> None:
+    """Where a row says one thing twice, as with q and p, check that both agree and keep one."""
     for main, extra in (("q", "p"), ("rate", "mttf"), ("repair rate", "mttr")):
         if main in numbers and extra in numbers:
             x, y = numbers[main].get(""), numbers[extra].get("")
@@ -207,7 +205,7 @@ def _agree(x: Fraction, y: Fraction, are_complements: bool) -> bool:
     return abs(x + y - 1) <= min(max(last_digits, default=Fraction(1, 10**12)), _AGREEMENT)
 
 
-def _value(name: str, ends: dict[str, Fraction], exact: bool) -> Any:
+def _value(name: str, ends: dict[str, Fraction], exact: bool) -> Value | Between:
     if any(abs(number) > 1e300 for number in ends.values()):
         raise ModelError(f"a number of {name!r} is out of range")
     numbers = {end: number if exact else float(number) for end, number in ends.items()}
@@ -221,8 +219,8 @@ def _value(name: str, ends: dict[str, Fraction], exact: bool) -> Any:
     return interval
 
 
-def _as_datum(name: str, values: dict[str, Any]) -> tuple[str, Any]:
-    def rate(direct: str, inverse: str) -> Any:
+def _as_datum(name: str, values: dict[str, Value | Between]) -> tuple[str, _Datum]:
+    def rate(direct: str, inverse: str) -> Value | Between:
         if direct in values:
             return values[direct]
         ends = ends_of(values[inverse], inverse)

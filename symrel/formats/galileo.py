@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
@@ -13,7 +13,7 @@ from symrel.arithmetic.substitution import rounded
 from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import ModelError
 from symrel.formats.files import FileFormat
-from symrel.formats.source import error_at, is_xml, parameter_symbol, read_text, warn
+from symrel.formats.source import error_at, errors_at, is_xml, parameter_symbol, read_text, warn
 from symrel.laws.base import Law
 from symrel.laws.parametric import Exponential, Gamma, Lognormal, Weibull
 from symrel.laws.repairable import Repairable
@@ -35,6 +35,8 @@ _LONGEST_EXPRESSION = 200
 
 
 class _Statement(NamedTuple):
+    """The words up to a semicolon. A first word in quotes is a name, and never a keyword."""
+
     words: list[str]
     path: Path
     line: int
@@ -66,7 +68,7 @@ def read_galileo(paths: Sequence[Path], top: str | None, exact: bool) -> System:
         linked = link(gates)
     except GateCycle as cycle:
         raise defined[cycle.gate].error(cycle) from None
-    name = _top(tops, defined, paths[0]) if top is None else top
+    name = _toplevel(tops, defined, paths[0]) if top is None else top
     if name not in defined:
         raise unknown(name, defined, "gate")
     system = System(FailureFunction(linked.get(name) or variable(name)), "failure")
@@ -79,11 +81,10 @@ def _statements(path: Path) -> Iterator[_Statement]:
     statement, line, position = None, 1, 0
     for token in _TOKEN.finditer(text):
         line, position = line + text.count("\n", position, token.start()), token.start()
-        if token["bad"] or token["quoted"] == "":
-            problem = (
-                f"this {token[0]} is never closed" if token["bad"] else "a name cannot be empty"
-            )
-            raise error_at(path, line, problem)
+        if token["bad"]:
+            raise error_at(path, line, f"this {token[0]} is never closed")
+        if token["quoted"] == "":
+            raise error_at(path, line, "a name cannot be empty")
         if token["word"] == ";":
             yield from [statement] if statement else []
             statement = None
@@ -94,7 +95,7 @@ def _statements(path: Path) -> Iterator[_Statement]:
         raise statement.error("this statement does not end with ';'")
 
 
-def _top(tops: list[_Statement], defined: dict[str, _Statement], path: Path) -> str:
+def _toplevel(tops: list[_Statement], defined: dict[str, _Statement], path: Path) -> str:
     if len(tops) != 1:
         raise tops[1].error("a second toplevel") if tops else ModelError(f"{path} has no toplevel")
     if (name := tops[0].words[1]) not in defined:
@@ -103,22 +104,21 @@ def _top(tops: list[_Statement], defined: dict[str, _Statement], path: Path) -> 
 
 
 def _is_event(statement: _Statement) -> bool:
+    """Tell a basic event, ``name key=value ...``, from a gate, such as ``name pdep=0.3 ...``."""
     words = statement.words
     return words[2:3] == ["="] and not _DYNAMIC.fullmatch(words[1].lower())
 
 
 def _gate(statement: _Statement, defined: dict[str, _Statement]) -> Formula:
-    name, kind, *children = [*statement.words, ""][: max(len(statement.words), 2)]
-    kind = kind.lower()
+    name, *rest = statement.words
+    kind, children = rest[0].lower() if rest else "", rest[1:]
     if dynamic := _DYNAMIC.fullmatch(kind):
-        raise statement.error(
-            f"{name!r} is a dynamic gate ({dynamic[1]}); only static trees are read"
-        )
+        problem = f"{name!r} is a dynamic gate ({dynamic[1]}); only static trees are read"
+        raise statement.error(problem)
     vote = _VOTE.fullmatch(kind)
     if not children or not (vote or kind in ("and", "or")):
-        raise statement.error(
-            f"{name!r} needs and, or or KofN with inputs, or data such as lambda="
-        )
+        problem = f"{name!r} needs and, or or KofN with inputs, or data such as lambda="
+        raise statement.error(problem)
     for child in children:
         if child not in defined:
             raise statement.error(unknown(child, defined, "event"))
@@ -131,29 +131,28 @@ def _gate(statement: _Statement, defined: dict[str, _Statement]) -> Formula:
     return at_least(k, inputs)
 
 
-def _datum(statement: _Statement, parameters: dict[str, sympy.Symbol], exact: bool) -> Any:
+def _datum(statement: _Statement, parameters: dict[str, sympy.Symbol], exact: bool) -> Law | Value:
+    """Return a basic event's lifetime law, or its probability."""
     name, *words = statement.words
     keys = [place - 1 for place, word in enumerate(words) if word == "="]
     given: dict[str, Value] = {}
-    try:
+    with errors_at(f"{statement.path}, line {statement.line}: in {name!r}"):
         for start, stop in zip(keys, [*keys[1:], len(words)], strict=True):
             if (key := words[start].lower()) in given:
                 raise ModelError(f"{key} is given twice")
-            value = _Arithmetic(" ".join(words[start + 2 : stop]), parameters).value()
+            value = _ValueParser(" ".join(words[start + 2 : stop]), parameters).value()
             is_count = key in ("phases", "repl")
             given[key] = as_value(value if exact or is_count else rounded(value, 15), key)
         if passed := [key for key in _PASSED_OVER if given.pop(key, None) is not None]:
             warn(str(statement.error(f"passed over in {name!r}: {listing(passed)}")))
-        given.pop("dorm", None)
+        given.pop("dorm", None)  # Dormancy matters only under a spare gate.
         if given.pop("repl", 1) != 1:
             raise ModelError("repl is not supported; write each replica as an event")
         law = _law(given)
         return law.checked(name) if isinstance(law, Law) else law
-    except ModelError as error:
-        raise statement.error(f"in {name!r}: {error}") from None
 
 
-def _law(given: dict[str, Value]) -> Any:
+def _law(given: dict[str, Value]) -> Law | Value:
     match sorted(given):
         case ["prob"]:
             check_probability(given["prob"], "prob")
@@ -174,28 +173,22 @@ def _law(given: dict[str, Value]) -> Any:
     )
 
 
-class _Arithmetic:
-    """Numbers and declared parameters, joined by + - * / and brackets."""
+class _ValueParser:
+    """Reads numbers and declared parameters that are joined by + - * / and brackets."""
 
     def __init__(self, text: str, parameters: dict[str, sympy.Symbol]) -> None:
         if len(text) > _LONGEST_EXPRESSION:
             raise ModelError(f"a value has at most {_LONGEST_EXPRESSION} characters")
         self._text, self.parameters = text, parameters
-        self._pieces = ["", *reversed(_PIECE.findall(text))]
+        self._pieces = ["", *reversed(_PIECE.findall(text))]  # A stack, where "" ends the text.
 
-    def value(self) -> sympy.Expr:
-        total = self._sum()
-        self._expect("")
-        return total
-
-    def _expect(self, piece: str) -> None:
-        if self._pieces.pop() != piece:
-            raise ModelError(f"cannot read the value {self._text!r}; is a ';' missing?")
-
-    def _sum(self) -> sympy.Expr:
+    def value(self, until: str = "") -> sympy.Expr:
+        """Read a sum, and then the piece that must end it."""
         total = self._product()
         while self._pieces[-1] in ("+", "-"):
             total += self._product()  # The sign is read with the factor.
+        if self._pieces.pop() != until:
+            raise ModelError(f"cannot read the value {self._text!r}; is a ';' missing?")
         return total
 
     def _product(self) -> sympy.Expr:
@@ -210,9 +203,7 @@ class _Arithmetic:
         if piece in ("+", "-"):
             return self._factor() * (1 if piece == "+" else -1)
         if piece == "(":
-            inside = self._sum()
-            self._expect(")")
-            return inside
+            return self.value(until=")")
         if piece.isidentifier():
             if piece not in self.parameters:
                 raise unknown(piece, self.parameters, "param")

@@ -33,7 +33,7 @@ _REMARKS = {
     "unit": "units?( of measure)?|uom",
     "location": "location|loc",
 }
-_LETTERS = {"r": "p", "f": "q", "fail": "q", "failed": "q", "failure": "q"}  # As in P(F).
+_EVENTS = {"r": "p", "f": "q", "fail": "q", "failed": "q", "failure": "q"}  # As in P(F).
 _BOUNDS = {
     "lower": r"\b(lower|low|lo|min|minimum|lb)\b",
     "upper": r"\b(upper|high|hi|max|maximum|ub)\b",
@@ -57,7 +57,11 @@ _TRAILING_UNIT = re.compile(
 
 
 class Column(NamedTuple):
-    """A quantity, which end of its interval if any, and its unit."""
+    """What a column of numbers holds.
+
+    ``bound`` is "lower" or "upper" if it holds one end of an interval. ``quantity`` is empty if
+    the header names only that end. Each number is multiplied by ``scale``.
+    """
 
     quantity: str
     bound: str = ""
@@ -74,13 +78,14 @@ class Column(NamedTuple):
 
 
 def words(header: str) -> str:
-    """Ignore case, spacing and punctuation."""
+    """Return a text's words in lower case, with single spaces and no punctuation."""
     spaced = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", header))
     return " ".join(re.findall(r"[^\W_]+|%", spaced.casefold().replace("/", " per ")))
 
 
 def columns(header: list[str]) -> dict[int, Column]:
     """Return the columns that hold numbers, by their places."""
+    # "(min)" is a unit of time, unless another column holds a maximum.
     if not any(re.search(_BOUNDS["upper"], words(title)) for title in header):
         header = [re.sub(r"(?i)(?<=[(\[])min(?=[)\]])", "minutes", title) for title in header]
     return {place: found for place, title in enumerate(header) if (found := _column(title))}
@@ -97,6 +102,7 @@ def remarks(header: list[str]) -> dict[int, str]:
 
 
 def _column(header: str) -> Column | None:
+    """Read a header such as "failure rate (FIT), upper". None means that it is not of data."""
     main, *remarks = map(words, re.split(r"[(\[,]", header))
     if unit := _TRAILING_UNIT.search(main):
         main, remarks = main[: unit.start()].strip(), [*remarks, unit[0]]
@@ -112,7 +118,7 @@ def _column(header: str) -> Column | None:
         return Column("", bound) if bound and not main else None
     result = Column(quantity, bound)
     for remark in remarks:
-        named = _quantity(remark) or _LETTERS.get(remark)
+        named = _quantity(remark) or _EVENTS.get(remark)
         if named and (quantity in (named, "unclear") or (main, named) == ("p", "q")):
             result = result._replace(quantity=named)
         elif remark not in ("", "t"):
@@ -129,6 +135,7 @@ def _quantity(text: str) -> str | None:
 
 
 def _unit(text: str) -> tuple[Fraction, str | None] | None:
+    """Return a unit's scale and its unit of time, or None if it is unknown."""
     for pattern, meaning in _SCALES.items():
         if re.fullmatch(f"(in )?({pattern})", text):
             return meaning

@@ -13,7 +13,7 @@ _TOKEN = re.compile(
     r'"(?P<quoted>(?:[^"]|"")*)"|(?P<comment>#(?:\s.*|$))|(?P<mark>[,;\t"])|[^\s,;"]+'
 )
 _BRACKETS = re.compile(r"\{(.*)\}|\[(.*)\]|\((.*)\)")
-_NO_NAME = re.compile(r"^[&|*+]$|[{}]|^\[")
+_NOT_A_NAME = re.compile(r"^[&|*+]$|[{}]|^\[")
 _PRODUCT = re.compile(r'[^"#]*\w[&|*+·]\w')
 
 Cell = list[str]
@@ -25,7 +25,10 @@ def _sets(paths: Sequence[Path]) -> list[list[str]]:
 
 
 def _sets_in(path: Path) -> Iterator[list[str]]:
-    """Split at commas, semicolons or tabs if the file has any, and otherwise at spaces."""
+    """Yield the sets in a file, and refuse a line that could be read in two ways.
+
+    Names are split at commas, semicolons or tabs if the file has any, and otherwise at spaces.
+    """
     lines = dict(enumerate(read_text(path).split("\n"), 1))
     rows = {n: cells for n, line in lines.items() if (cells := _cells(line, path, n))}
     if not rows:
@@ -45,6 +48,7 @@ def _sets_in(path: Path) -> Iterator[list[str]]:
 
 
 def _cells(line: str, path: Path, number: int) -> list[Cell]:
+    """Split a line at its separators, without its comment and its outer brackets."""
     end = next((token.start() for token in _TOKEN.finditer(line) if token["comment"]), None)
     line = line[:end].strip()
     if line.startswith("#"):
@@ -61,7 +65,7 @@ def _cells(line: str, path: Path, number: int) -> list[Cell]:
             raise error_at(path, number, "a quote is never closed")
         if token["quoted"] is None:
             depth += sum(map(word.count, "([")) - sum(map(word.count, ")]"))
-            if _NO_NAME.search(word) or (word.startswith("(") and not cells[-1]):
+            if _NOT_A_NAME.search(word) or (word.startswith("(") and not cells[-1]):
                 problem = f"expected a name but found {word!r}; give one set a line, or quote it"
                 raise error_at(path, number, problem)
         if depth < 0 or (depth and token["mark"]):
