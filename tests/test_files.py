@@ -259,3 +259,9 @@ def test_the_command_line_takes_data(file, capsys):
     assert f"Q = {(1 - math.exp(-1)) ** 2:.10g}" in capsys.readouterr().out
     assert main([*sets, str(file("data.csv", "name,lower,upper\nA,0.1,0.2\nB,0.1,0.2"))]) == 0
     assert "Q = (0.01, 0.04)" in capsys.readouterr().out
+
+
+def test_full_width_brackets_in_a_header(tmp_path):
+    (path := tmp_path / "data.csv").write_text("component,rate,MTTR（h）\nA,0.5,4\n", "utf-8")
+    law = sr.read_data(path)["lifetime"]["A"]
+    assert law == sr.Repairable(failure_rate=0.5, repair_rate=0.25)

@@ -97,13 +97,18 @@ def remarks(header: list[str]) -> dict[int, str]:
         place: kind
         for place, title in enumerate(header)
         for kind, pattern in _REMARKS.items()
-        if re.fullmatch(pattern, words(re.split(r"[(\[,]", title)[0]))
+        if re.fullmatch(pattern, _parts(title)[0])
     }
+
+
+def _parts(header: str) -> list[str]:
+    """Split a header at each comma and opening bracket, of either width."""
+    return list(map(words, re.split(r"[(\[,（［，]", header)))
 
 
 def _column(header: str) -> Column | None:
     """Read a header such as "failure rate (FIT), upper". None means that it is not of data."""
-    main, *remarks = map(words, re.split(r"[(\[,]", header))
+    main, *remarks = _parts(header)
     if unit := _TRAILING_UNIT.search(main):
         main, remarks = main[: unit.start()].strip(), [*remarks, unit[0]]
     bound = ""
