@@ -44,6 +44,7 @@ from .measures.power import banzhaf, critical_path_counts, shapley
 from .measures.signatures import signature, survival_signature, type_importance
 from .measures.stopping import stopping_game
 from .measures.taylor import taylor
+from .model.base import Model
 from .model.blocks import consecutive, k_of_n, parallel, series
 from .model.multilinear import Multilinear
 from .model.networks import network
@@ -58,6 +59,7 @@ from .symbols import dp, dq, p, q, t
 
 __all__ = [
     # Stating a system
+    "Model",
     "System",
     "series",
     "parallel",

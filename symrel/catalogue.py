@@ -22,6 +22,8 @@ class Needs(Flag):
     NOTHING = 0
     LINEAR = auto()
     """Q is linear in each component, as it is not in a type with several members."""
+    LISTED = auto()
+    """The components are known one by one, as they are not when their number is a symbol."""
     STRUCTURE = auto()
     """A structure function, which only a ``System`` has."""
     EXACT = auto()
@@ -33,7 +35,7 @@ class Needs(Flag):
 
 
 @dataclass(frozen=True)
-class Measure:
+class MeasureRecord:
     """The record of a measure.
 
     Attributes
@@ -77,7 +79,7 @@ class Measure:
         return " ".join(found[1].split()) if found else ""
 
 
-RECORDS: dict[str, Measure] = {}
+RECORDS: dict[str, MeasureRecord] = {}
 """The records of the measures that have been imported, by name."""
 
 
@@ -88,7 +90,7 @@ def _import_all() -> None:
             importlib.import_module(module.name)
 
 
-def all_measures() -> Mapping[str, Measure]:
+def all_measures() -> Mapping[str, MeasureRecord]:
     """Return every record. symrel imports a measure on first use, so this imports the rest."""
     _import_all()
     return RECORDS
@@ -97,7 +99,7 @@ def all_measures() -> Mapping[str, Measure]:
 def symbol_for(title: str) -> str | None:
     """Return the LaTeX for the title of a table or a column, if a measure gives one of it."""
 
-    def among(records: Mapping[str, Measure]) -> str | None:
+    def among(records: Mapping[str, MeasureRecord]) -> str | None:
         if title in records:
             return records[title].symbol
         return next((x.variants[title] for x in records.values() if title in x.variants), None)

@@ -90,7 +90,7 @@ class Changes:
     def checked(self) -> Changes:
         """Refuse changes that take a probability out of [0, 1]."""
         evaluator = self._evaluator
-        if evaluator.model._function is not None:
+        if not evaluator.model.has_probabilities:
             return self
         extras = {
             key: x

@@ -86,18 +86,20 @@ class ConditionalForm(Multilinear):
         self, expr: sympy.Expr, system: System, variables: Mapping[str, tuple[str, Conditions]]
     ) -> None:
         super().__init__(expr)
-        self._function.is_success = system.logic == "success"
+        self.logic, self.function.is_success = system.logic, system.logic == "success"
         self._names = system.components
         self._variables = variables
 
     def given(
-        self, *, p: Any = None, q: Any = None, exact: bool | None = None, joint: Any = None
+        self, *, exact: bool | None = None, joint: Any = None, **data: Any
     ) -> ConditionalForm:
         """Return a copy with values, for single variables or from a joint distribution.
 
         ``joint`` maps each state, as the tuple or frozenset of its failed components, to its
         probability; states left out have none. Given what cannot happen, nothing fails.
         """
+        if data.get("lifetime") is not None:
+            raise ModelError("a conditional probability has no lifetime; give p=, q= or joint=")
         valued = self
         if joint is not None:
             is_exact = self.given_data.exact if exact is None else exact
@@ -105,7 +107,7 @@ class ConditionalForm(Multilinear):
             chances = {k: _conditional(states, *x) for k, x in self._variables.items()}
             by_stem = {s: {k: x for k, (own, x) in chances.items() if own == s} for s in "pq"}
             valued = Multilinear.given(self, p=by_stem["p"], q=by_stem["q"])
-        valued = Multilinear.given(valued, p=p, q=q, exact=exact)
+        valued = Multilinear.given(valued, exact=exact, **data)
         for name, datum in valued.given_data.known.items():
             for end in ends_of(getattr(datum, "value", 0), name):
                 check_probability(end, f"the probability of {name!r}")

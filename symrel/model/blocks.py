@@ -61,7 +61,7 @@ def k_of_n(k: Any, *parts: Part, n: Any = None) -> System | KOutOfN:
         if parts:
             raise ModelError("k_of_n takes either the parts or n=, not both")
         if getattr(k, "free_symbols", None) or getattr(n, "free_symbols", None):
-            return KOutOfN._of(k, n)
+            return KOutOfN(k, n)
         parts = tuple(range(1, as_count(n, "n") + 1))
     elif getattr(k, "free_symbols", None):
         raise ModelError("a symbolic k goes with identical components: write k_of_n(k, n=n)")

@@ -29,6 +29,9 @@ from symrel.laws.survival import is_random_variable, law_of
 from symrel.model.common_cause import CommonCause
 from symrel.names import natural_order, shown, unknown
 
+PerComponent = Any
+"""One value for all components, a list in their order, or a mapping from their names."""
+
 
 class Stated(NamedTuple):
     """A probability as it was given: ``stem`` is "p" or "q"."""

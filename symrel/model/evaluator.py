@@ -2,73 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any, Protocol, TypeVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy
 
 from symrel.arithmetic.circuit import Wire
+from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.evaluation import evaluate
 from symrel.arithmetic.short.record import Record
-from symrel.arithmetic.values import Chances, Number, Result, Value, has_symbols
+from symrel.arithmetic.values import Chances, Number, Result, Value, as_sympy, has_symbols
 from symrel.diagram.probability import Probability, Unreliability
 from symrel.diagram.truncation import probability_range
 from symrel.errors import ModelError, TooLarge
-from symrel.model.data import Data
-from symrel.model.failure_function import FailureFunction
+from symrel.generics import K
 from symrel.model.outlined import offer_component_names, outlined
 
-Key = TypeVar("Key", bound=Hashable)
-Formula = Callable[[Unreliability, dict[str, Chances], dict[Any, Number]], Mapping[Key, Number]]
-"""From the function Q, each component's q and p, and the extra inputs, to the results."""
+if TYPE_CHECKING:
+    from symrel.model.base import Model
 
+Definition = Callable[[Unreliability, dict[str, Chances], dict[Any, Number]], Mapping[K, Number]]
+"""A measure's definition: from Q, each component's q and p, and extra inputs, to the results."""
 
 _NODES_FOR_QUICK_BOUNDS = 400
-_OUTLINED = ("function", "outlined")  # Its key among the numbers of a short form.
+_OUTLINED = ("function", "outlined")  # The key under which a short form keeps its function Q.
 
 
-class Function(Protocol):
-    """A polynomial that stands in the place of a structure function."""
+class ModelFunction:
+    """The function Q of a model that has no structure function.
 
-    @property
-    def constants(self) -> Mapping[Any, Value]:
-        """Its coefficients."""
+    Attributes
+    ----------
+    constants
+        Its coefficients. They enter the number domain with the data.
+    plain
+        The symbols of the variables that are no p or q.
+    degrees
+        Its degree in each variable where that is not 1.
+    size
+        The number of steps that it takes to compute.
+    is_closed_form
+        Whether it is written by SymPy directly, and not computed in a number domain.
+    """
 
-    @property
-    def plain(self) -> Mapping[str, Any]:
-        """The symbols of the variables that are no p or q."""
-
-    @property
-    def degrees(self) -> Mapping[str, int]:
-        """Its degree in each variable where that is not 1."""
-
-    @property
-    def size(self) -> int:
-        """The number of steps that it takes."""
+    constants: Mapping[Any, Value] = MappingProxyType({})
+    plain: Mapping[str, sympy.Symbol] = MappingProxyType({})
+    degrees: Mapping[str, int] = MappingProxyType({})
+    size: int = 1
+    is_closed_form = False
 
     def bound(self, numbers: Mapping[Any, Number]) -> Unreliability:
         """Return the function Q, with the constants taken from ``numbers``."""
-
-
-class Model(Protocol):
-    """A ``System``, which has a core, or else something that has a function."""
-
-    @property
-    def components(self) -> tuple[str, ...]: ...
-    @property
-    def logic(self) -> str: ...
-    @property
-    def form(self) -> str | None: ...
-    @property
-    def given_data(self) -> Data: ...
-    @property
-    def is_rare_event(self) -> bool: ...
-    @property
-    def failure_function(self) -> FailureFunction: ...
-    @property
-    def _function(self) -> Function | None: ...
+        raise NotImplementedError
 
 
 class Evaluator:
@@ -80,22 +69,16 @@ class Evaluator:
         self.logic = logic or model.logic
         self.form = form or model.form
         self.exact = model.given_data.exact
-        self.point = model.given_data.point(model.components, self.logic)
-        self.constants: Mapping[Any, Value] = {}
-        self.plain: Mapping[str, Any] = {}
-        self.degrees: Mapping[str, int] = {}
-        if (function := model._function) is not None:
-            self.constants, self.plain = function.constants, function.plain
-            self.degrees = function.degrees
-            for name, symbol in self.plain.items():
-                if name not in model.given_data.known:
-                    self.point[name] = Chances(symbol, 1 - symbol)
+        self.point = model.point(self.logic)
+        function = model.function or ModelFunction()
+        self.constants, self.plain = function.constants, function.plain
+        self.degrees = function.degrees
 
     def prepare(self) -> int:
         """Build what is swept, and return its size. A refusal brings bounds on Q."""
         model = self.model
-        if model._function is not None:
-            return model._function.size
+        if model.function is not None:
+            return model.function.size
         try:
             structure = model.failure_function.structure
         except TooLarge as error:
@@ -122,35 +105,25 @@ class Evaluator:
     def function(self, numbers: Mapping[Any, Number]) -> Unreliability:
         """Return Q. An expression's coefficients are among the ``numbers``."""
         model = self.model
-        if model._function is not None:
-            return model._function.bound(numbers)
+        if model.function is not None:
+            return model.function.bound(numbers)
         if _OUTLINED in numbers:
             function: Unreliability = numbers[_OUTLINED]
             return function
-        return (
-            model.failure_function.prime_sets
-            if model.is_rare_event
-            else Probability(model.failure_function.structure)
-        )
+        failure = model.failure_function
+        return failure.prime_sets if model.is_rare_event else Probability(failure.structure)
 
     def _outline(self, numbers: dict[Any, Number]) -> None:
         """Prepare a short form: offer it names, and choose the function Q that it sweeps."""
         model, record = self.model, numbers[Record]
         point = {name: numbers[name] for name in self.point}
         offer_component_names(record, point, model.given_data)
-        if model._function is None:
-            numbers[_OUTLINED] = outlined(
-                model.failure_function,
-                record,
-                point,
-                self.logic,
-                model.given_data,
-                model.is_rare_event,
-            )
+        if model.function is None:
+            numbers[_OUTLINED] = outlined(model, record, point, self.logic)
 
     def run(
-        self, formula: Formula[Key], extras: Mapping[Any, Value] | None = None, **options: Any
-    ) -> dict[Key, Result]:
+        self, formula: Definition[K], extras: Mapping[Any, Value] | None = None, **options: Any
+    ) -> dict[K, Result]:
         """Compute a formula that is linear in each q and in each extra input."""
         return self.run_on_numbers(
             lambda numbers, given: formula(
@@ -162,13 +135,13 @@ class Evaluator:
 
     def run_on_numbers(
         self,
-        formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[Key, Number]],
+        formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[K, Number]],
         extras: Mapping[Any, Value],
         *,
         differentiates: bool = False,
         branches: bool = False,
         nodes: int = 0,
-    ) -> dict[Key, Result]:
+    ) -> dict[K, Result]:
         """Compute a formula of the point with the constants, and of the extra inputs.
 
         Parameters
@@ -180,6 +153,15 @@ class Evaluator:
         nodes
             The size of any other diagrams that it sweeps.
         """
+        if self.model.function is not None and self.model.function.is_closed_form:
+            if any(np.ndim(x) for x in extras.values()):
+                raise ModelError("a system of symbolic size takes no arrays")
+            point = {name: Chances(*map(as_sympy, pair)) for name, pair in self.point.items()}
+            results = formula(point, {key: as_sympy(x) for key, x in extras.items()})
+            return {
+                key: as_sympy(x.top) / x.bottom if isinstance(x, Ratio) else as_sympy(x)
+                for key, x in results.items()
+            }
         if (branches or self.degrees) and any(isinstance(q, Wire) for q, _ in self.point.values()):
             raise ModelError("this measure is not multilinear, so bounds cannot give its range")
         inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}
@@ -187,13 +169,13 @@ class Evaluator:
         for name, degree in self.degrees.items():
             inputs |= {("again", name, n): self.point[name] for n in range(1, degree)}
 
-        def computation(numbers: dict[Any, Number]) -> Mapping[Key, Number]:
+        def computation(numbers: dict[Any, Number]) -> Mapping[K, Number]:
             if Record in numbers:
                 self._outline(numbers)
             return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
         size = self.prepare() + nodes
-        is_diagram = self.model._function is None and not self.model.is_rare_event
+        is_diagram = self.model.function is None and not self.model.is_rare_event
         return evaluate(
             computation,
             inputs,

@@ -28,7 +28,8 @@ from symrel.logic.formula import (
 )
 from symrel.logic.gates import as_formula, forced, substitute
 from symrel.logic.parser import quoted
-from symrel.model.evaluator import Evaluator, Model
+from symrel.model.base import Model
+from symrel.model.evaluator import Evaluator
 from symrel.model.failure_function import FailureFunction
 from symrel.model.types import as_group
 from symrel.names import natural_key, shown, unknown

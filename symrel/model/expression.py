@@ -6,17 +6,21 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import accumulate
+from functools import cached_property
+from itertools import accumulate, count
 from operator import mul
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.polys.rings import PolyElement
 
 from symrel.arithmetic.series import net, net_sum
-from symrel.arithmetic.values import Chances, Number, Value, as_value
+from symrel.arithmetic.values import Chances, Number, Value, as_exact, as_sympy, as_value
 from symrel.diagram.probability import Gradient, Point
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLarge
+from symrel.model.evaluator import ModelFunction
 from symrel.names import natural_order, shown
+from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
 
 
@@ -32,12 +36,11 @@ class _NotLinear(ModelError):
     pass
 
 
-class Expression:
+class Expression(ModelFunction):
     """An expression as a list of steps. A symbol that is no p or q is treated as a q."""
 
     def __init__(self, expr: sympy.Expr) -> None:
         free = expr.free_symbols
-        self.degrees: dict[str, int] = {}
         self.plain = {symbol.name: symbol for symbol in free if not as_literal(symbol)}
         self.components = natural_order({component_of(symbol) for symbol in free})
         stems = Counter((component_of(s), (as_literal(s) or "q")[0]) for s in free)
@@ -96,9 +99,36 @@ class Expression:
         """Return the value of the whole."""
         return self.values(weights)[-1]
 
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether Q rises with each q, from 0 where every q is 0 to 1 where every q is 1."""
+        ring, *qs = sympy.ring([sympy.Dummy() for _ in self.components] or "q", sympy.QQ)
+        exact = {k: as_sympy(as_exact(x)) for k, x in self.constants.items()}
+        numbers = {k: ring(x if x.is_Rational else float(x)) for k, x in exact.items()}
+        point = {name: Chances(q, 1 - q) for name, q in zip(self.components, qs, strict=False)}
+        Q, slopes = self.bound(numbers).gradient(point)
+        ends = ring(Q.failed).coeff(1), sum(ring(Q.failed).values())
+        return ends == (0, 1) and _are_never_negative({ring(x) for x in slopes.values()})
+
     def bound(self, numbers: Mapping[Any, Number]) -> _Bound:
         """Return the function Q, with the constants taken from ``numbers``."""
         return _Bound(self, {key: numbers[key] for key in self.constants})
+
+
+def _are_never_negative(polynomials: set[PolyElement]) -> bool:
+    """Tell whether multilinear polynomials are 0 or more on the unit cube.
+
+    Each is least where its variables are 0 or 1. So fix one variable at a time, and drop those
+    polynomials whose coefficients are all positive.
+    """
+    for place in count():
+        polynomials = {x for x in polynomials if any(c < 0 for c in x.values())}
+        if not polynomials or any(x.coeff(1) < 0 for x in polynomials):
+            break
+        if len(polynomials) > limits.terms:
+            raise TooLarge("it is too costly to tell whether Q is monotone; state it as a System")
+        polynomials = {x.subs(x.ring.gens[place], end) for x in polynomials for end in (0, 1)}
+    return not polynomials
 
 
 @dataclass(frozen=True)

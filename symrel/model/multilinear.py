@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-import copy
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeVar
 
 import sympy
 
-from symrel.arithmetic.values import Result
+from symrel.arithmetic.values import Chances, Result
+from symrel.catalogue import Needs
 from symrel.display.grid import Equation, for_notebook
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.data import Data, per_component
-from symrel.model.evaluator import Evaluator
+from symrel.model.base import Model
+from symrel.model.data import per_component
 from symrel.model.expression import Expression
-from symrel.model.polynomials import checked_form
-from symrel.model.system import System
 from symrel.names import shown
 
-Self = TypeVar("Self", bound="Multilinear")
+AnyMultilinear = TypeVar("AnyMultilinear", bound="Multilinear")
 
 
-class Multilinear:
-    """An expression G of degree at most one in each symbol.
+class Multilinear(Model):
+    """An expression G of degree at most one in each symbol, in place of a system.
 
-    The Taylor, joint and differential functions accept it in place of a system. ``sr.q(name)``
-    and ``sr.p(name)`` belong to the component of that name. Any other symbol is a variable under
-    its own name, and ``q=`` and ``dq=`` give its value and its change. Neither need lie in [0, 1].
+    G stands for h if every symbol is a p, and otherwise for Q. ``sr.q(name)`` and ``sr.p(name)``
+    belong to the component of that name. Any other symbol is a variable under its own name, and
+    ``q=`` and ``dq=`` give its value and its change. Neither need lie in [0, 1].
+
+    Parameters
+    ----------
+    expr
+        The SymPy expression G.
 
     Examples
     --------
@@ -35,15 +39,18 @@ class Multilinear:
     3*z
     """
 
-    is_rare_event = False
+    function: Expression
+    has_probabilities = False
+    lacks: ClassVar[Mapping[Needs, str]] = {
+        Needs.STRUCTURE: "needs a System; a Multilinear has no structure function"
+    }
 
     def __init__(self, expr: sympy.Expr) -> None:
         if not isinstance(expr, sympy.Expr):
             raise ModelError(f"Multilinear takes a SymPy expression, not {shown(expr)}")
         self._expr = expr
-        self._function = Expression(expr)
-        self.given_data = Data()
-        self._chosen_form: str | None = None
+        self.function = Expression(expr)
+        self.logic = "success" if self.function.is_success else "failure"
 
     @property
     def expr(self) -> sympy.Expr:
@@ -53,43 +60,37 @@ class Multilinear:
     @property
     def components(self) -> tuple[str, ...]:
         """The names of the variables, in natural order."""
-        return self._function.components
+        return self.function.components
 
     @property
-    def logic(self) -> str:
-        """The notation: "success" if every symbol is a p, and otherwise "failure"."""
-        return "success" if self._function.is_success else "failure"
+    def is_monotone(self) -> bool:
+        """Whether Q rises with each q, from 0 where all components work to 1 where none does."""
+        return self.function.is_monotone
 
-    @property
-    def form(self) -> str | None:
-        """How the formulas that come from it are written."""
-        return self._chosen_form
+    def _why_not_monotone(self) -> str:
+        return "an expression whose Q rises with each q, from 0 to 1"
 
-    def in_form(self: Self, form: str | None) -> Self:
-        """Return a copy whose every formula comes in one form, as for ``System.in_form``."""
-        written = copy.copy(self)
-        written._chosen_form = checked_form(form)
-        return written
+    def given(self: AnyMultilinear, **data: Any) -> AnyMultilinear:
+        """Return a copy with values for the variables.
 
-    @property
-    def failure_function(self) -> NoReturn:
-        raise ModelError("this measure needs a System; a Multilinear has no structure function")
+        Parameters
+        ----------
+        **data
+            As for ``Model.given``. A variable that is no p or q takes only ``q=``.
+        """
+        for keyword in ("p", "lifetime"):
+            for name in per_component(data.get(keyword), self.components, keyword):
+                if name in self.function.plain:
+                    raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
+        return super().given(**data)
 
-    def given(self: Self, *, p: Any = None, q: Any = None, exact: bool | None = None) -> Self:
-        """Return a copy with values for the variables, stated as for ``System.given``."""
-        for name in per_component(p, self.components, "p"):
-            if name in self._function.plain:
-                raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
-        valued = copy.copy(self)
-        valued.given_data = self.given_data.updated(
-            self.components, {"p": p, "q": q}, None, exact, False
-        )
-        return valued
+    def point(self, logic: str) -> dict[str, Chances]:
+        plain, known = self.function.plain.items(), self.given_data.known
+        return super().point(logic) | {i: Chances(x, 1 - x) for i, x in plain if i not in known}
 
     def value(self) -> Result:
         """Return G at the values given."""
-        side = self._function.is_success
-        return Evaluator(self).run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
+        return self._probability(self.logic, None, False)
 
     def _display_(self) -> Equation:
         return Equation("G", self._expr)
@@ -99,11 +100,3 @@ class Multilinear:
 
     def _repr_latex_(self) -> str:
         return for_notebook(self._display_())
-
-
-def as_model(model: object) -> System | Multilinear:
-    """Refuse anything but a system or a multilinear expression."""
-    if isinstance(model, System | Multilinear):
-        return model
-    hint = "; wrap an expression in Multilinear()" if isinstance(model, sympy.Expr) else ""
-    raise ModelError(f"expected a System, not {shown(model)}{hint}")

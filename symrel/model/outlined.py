@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -13,8 +14,10 @@ from symrel.diagram.outline import Outline
 from symrel.diagram.probability import Gradient, Moved, Point, Probability, Unreliability
 from symrel.laws.repairable import Repairable
 from symrel.model.data import Data
-from symrel.model.failure_function import FailureFunction
 from symrel.names import natural_order
+
+if TYPE_CHECKING:
+    from symrel.model.base import Model
 
 _MOST_MEMBERS_IN_A_NAME = 3
 _WORTH_A_NAME_WITH_DOTS = 4  # Symbols. A shorter formula says more than such a name.
@@ -38,13 +41,11 @@ def offer_component_names(record: Record, point: Point, data: Data) -> None:
             record.hint(chance, symbols.subscripted(letter, name))
 
 
-def outlined(
-    core: FailureFunction, record: Record, point: Point, logic: str, data: Data, is_rare: bool
-) -> Unreliability:
+def outlined(model: Model, record: Record, point: Point, logic: str) -> Unreliability:
     """Return the function Q to record, and name the probabilities of its parts at the point."""
-    if (
-        core.prime_sets if is_rare else core.structure
-    ).size * _TERMS_PER_NODE > record.graph.most_terms:
+    core, data, is_rare = model.failure_function, model.given_data, model.is_rare_event
+    size = core.prime_sets.size if is_rare else core.structure.size
+    if size * _TERMS_PER_NODE > record.graph.most_terms:
         raise record.graph.too_large()
     if not is_rare:
         function = _Exact(core.outline, record, logic, data)

@@ -1,7 +1,9 @@
 """Reliability and unreliability, in each form."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
@@ -12,10 +14,13 @@ from symrel.arithmetic.functions import apply
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_result
 from symrel.diagram.sets import Literal, Sets
 from symrel.errors import TooLarge
-from symrel.model.evaluator import Evaluator, Model
+from symrel.model.evaluator import Evaluator
 from symrel.model.expression import Expression
 from symrel.names import check_choice
 from symrel.size_limits import limits
+
+if TYPE_CHECKING:
+    from symrel.model.base import Model
 
 Literals = Mapping[Literal, Number]
 """A weight for each component's q, keyed (name, True), and for its p, keyed (name, False)."""
@@ -35,7 +40,7 @@ def probability(model: Model, logic: str, form: str | None, separate: bool) -> R
     is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
     evaluator = Evaluator(model, logic, None if is_disjoint else form)
     has_unknowns = any(name not in model.given_data.known for name in model.components)
-    is_apart = separate and has_unknowns and not model.failure_function.is_monotone
+    is_apart = separate and has_unknowns and model.function is None and not model.is_monotone
     if is_disjoint and any(_is_symbolic(q) for q, _ in evaluator.point.values()):
         return _disjoint(evaluator, is_apart)
     if is_apart:
@@ -47,8 +52,8 @@ def probability(model: Model, logic: str, form: str | None, separate: bool) -> R
 def apart(evaluator: Evaluator) -> Callable[[Literals], Number]:
     """Return G, which is Q or h, as a function of p and q apart."""
     model, is_failure = evaluator.model, evaluator.logic == "failure"
-    if isinstance(model._function, Expression):
-        return model._function.at
+    if isinstance(model.function, Expression):
+        return model.function.at
     core = model.failure_function
     if not model.is_rare_event:
         if is_failure:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, product, repeat
 from operator import mul
-from typing import Any, NoReturn
+from typing import Any, ClassVar
 
 import numpy as np
 import sympy
@@ -27,24 +26,26 @@ from symrel.arithmetic.values import (
     check_probability,
     has_symbols,
 )
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Gradient, Point
 from symrel.display.grid import MOST_ROWS, Grid, Heading, Shown
 from symrel.display.printers import Latex
+from symrel.display.table import Table
 from symrel.errors import ModelError, UnknownName
-from symrel.model.data import Data
-from symrel.model.evaluator import Evaluator
-from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
+from symrel.model.base import Model
+from symrel.model.evaluator import Evaluator, ModelFunction
 from symrel.names import as_count, by_name, shown
 
 Counts = tuple[int, ...]
 
 
-class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
+class SurvivalSignature(Model, Shown, Mapping[Counts, sympy.Expr]):
     r"""The probability :math:`\Phi(l_1, \dots, l_K)` of working when :math:`l_k` of type k do.
 
     ``survival_signature`` computes one; this class also takes one from a paper. It stands for a
-    system whose components are its types, in ``type_importance``, ``sensitivity`` and the
-    lifetime measures.
+    system whose components are its types, and a type's importance is the sum of its members'.
+    Its reliability is :math:`\sum_l \Phi(l) \prod_k \binom{n_k}{l_k} p_k^{l_k} q_k^{n_k - l_k}`,
+    and the form "disjoint" keeps that sum as it is written here.
 
     Parameters
     ----------
@@ -65,8 +66,11 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
     99/125
     """
 
-    logic = "success"
-    is_rare_event = False
+    function: _TypePolynomial
+    lacks: ClassVar[Mapping[Needs, str]] = {
+        Needs.STRUCTURE: "needs a System; a signature has no structure function",
+        Needs.LINEAR: "needs a System; a signature does not tell the members of a type apart",
+    }
 
     def __init__(self, table: Mapping[Any, Any], sizes: Any = None) -> None:
         if not hasattr(table, "items") or not len(table):
@@ -83,9 +87,7 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         for counts in given.keys() - self._table.keys():
             raise ModelError(f"the row {counts} does not fit the sizes {self._sizes}")
         self._table |= given
-        self._function = _Polynomial(self._sizes, self._table)
-        self.given_data = Data()
-        self._chosen_form: str | None = None
+        self.function = _TypePolynomial(self._sizes, self._table)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -103,66 +105,25 @@ class SurvivalSignature(Shown, Mapping[Counts, sympy.Expr]):
         table = np.array(list(self._table.values())).reshape([n + 1 for n in self._sizes.values()])
         return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
 
-    @property
-    def form(self) -> str | None:
-        """How the formulas that come from it are written."""
-        return self._chosen_form
+    def _why_not_monotone(self) -> str:
+        return "a signature that never falls as more components work"
 
-    def in_form(self, form: str | None) -> SurvivalSignature:
-        """Return a copy whose every formula comes in one form, as for ``System.in_form``."""
-        written = copy.copy(self)
-        written._chosen_form = checked_form(form)
-        return written
+    def presented(self, result: Any) -> Any:
+        if isinstance(result, Table) and result.index == "component":
+            return Table(result, result.title, symbol=result.symbol, index="type")
+        return result
 
-    @property
-    def failure_function(self) -> NoReturn:
-        raise ModelError("this measure needs a System; a signature has no structure function")
-
-    def given(
-        self,
-        *,
-        p: Any = None,
-        q: Any = None,
-        lifetime: Any = None,
-        t: Any = None,
-        exact: bool | None = None,
-    ) -> SurvivalSignature:
-        """Return a copy with data for the types, stated as for ``System.given``."""
-        return self._with(
-            self.given_data.updated(
-                self.components, {"p": p, "q": q, "lifetime": lifetime}, t, exact
-            )
-        )
-
-    def _with(self, data: Data) -> SurvivalSignature:
-        valued = copy.copy(self)
-        valued.given_data = data
-        return valued
-
-    def reliability(self, form: str | None = None) -> Result:
-        r"""Return :math:`\sum_l \Phi(l) \prod_k \binom{n_k}{l_k} p_k^{l_k} (1 - p_k)^{n_k - l_k}`.
-
-        ``form`` is as for ``System.reliability``; "disjoint" keeps the sum as it is written here.
-        """
-        return self._probability("success", form)
-
-    def unreliability(self, form: str | None = None) -> Result:
-        """Return the probability that the system is failed, in q. See ``reliability``."""
-        return self._probability("failure", form)
-
-    def _probability(self, logic: str, form: str | None) -> Result:
-        is_disjoint = checked_form(form, FORMS_OF_A_POLYNOMIAL) == "disjoint"
-        evaluator = Evaluator(self, logic, None if is_disjoint else form)
-        side = logic == "success"
+    def _probability(self, logic: str, form: str | None, separate: bool) -> Result:
+        evaluator, side = Evaluator(self, logic), logic == "success"
         values = [value for pair in evaluator.point.values() for value in pair]
-        if not is_disjoint or not any(map(has_symbols, values)):
-            return evaluator.run(lambda Q, point, _: {"G": Q.value(point)[side]})["G"]
+        if form != "disjoint" or not any(map(has_symbols, values)):
+            return super()._probability(logic, form, separate)
 
         def written(_: object, *chances: sympy.Expr) -> sympy.Expr:
             columns = list(zip(self._sizes.values(), chances[::2], chances[1::2], strict=True))
             return sympy.Add(*(
                 sympy.Mul(
-                    as_sympy(self._function.constants["states", side, counts]),
+                    as_sympy(self.function.constants["states", side, counts]),
                     *(p**k * q ** (n - k) for k, (n, q, p) in zip(counts, columns, strict=True)),
                 )
                 for counts in self._table
@@ -211,12 +172,11 @@ def _as_chance(value: Any, key: object) -> Fraction:
     return as_fraction(chance)
 
 
-class _Polynomial:
+class _TypePolynomial(ModelFunction):
     """Q as a function of the types' probabilities. Its constants count states."""
 
     def __init__(self, sizes: dict[str, int], table: dict[Counts, Fraction]) -> None:
         self.degrees = sizes
-        self.plain: dict[str, Any] = {}
         self.size = len(table)
         self.constants: dict[Any, Fraction] = {}
         for counts, chance in table.items():
@@ -236,7 +196,7 @@ class _Polynomial:
 
 @dataclass(frozen=True)
 class _Bound:
-    sizes: dict[str, int]
+    sizes: Mapping[str, int]
     numbers: Mapping[Any, Number]
 
     def _sum(self, point: Point, constant: tuple[str, int], sizes: Mapping[str, int]) -> Number:
@@ -257,7 +217,7 @@ class _Bound:
     def gradient(self, point: Point) -> Gradient:
         # Differences of Φ take the place of eq. 8's quotient, which is 0/0 where p is 0 or 1.
         slopes = {
-            name: self._sum(point, ("gains", axis), self.sizes | {name: n - 1})
+            name: self._sum(point, ("gains", axis), {**self.sizes, name: n - 1})
             for axis, (name, n) in enumerate(self.sizes.items())
         }
         return Gradient(self.value(point), slopes)

@@ -2,98 +2,121 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import sympy
 
-from symrel.arithmetic.values import Chances, as_sympy, common_shape
+from symrel.arithmetic.values import Chances, Number, Result, as_sympy, common_shape
+from symrel.catalogue import Needs
+from symrel.diagram.probability import Gradient, Point
 from symrel.display.grid import Equation, for_notebook
+from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.laws.parametric import Exponential
-from symrel.model.data import Data
+from symrel.model.base import Model
+from symrel.model.data import Data, PerComponent
+from symrel.model.evaluator import ModelFunction
 from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
+from symrel.model.types import joint_members
 from symrel.names import as_count
+from symrel.symbols import component_of
 
 _EACH = "each"
-
-
-def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
-    """Raise a probability. Where the exponent is negative, the binomial beside it is 0."""
-    return sympy.KroneckerDelta(exponent, 0) if base == 0 else base**exponent
+"""The one name that stands for every component."""
 
 
 @dataclass(frozen=True, repr=False)
-class KOutOfN:
-    """What ``k_of_n(k, n=n)`` returns for symbols. ``birnbaum``, ``joint`` and ``mttf`` take it."""
+class KOutOfN(Model):
+    """A system of n identical components that works while k do, where k or n is a symbol.
+
+    ``k_of_n(k, n=n)`` returns one. The components are alike, so a measure gives the value of one
+    of them in place of a table. Its formulas are the textbook's, whatever the form.
+
+    Parameters
+    ----------
+    k, n
+        SymPy expressions, or integers.
+    given_data, form
+        As for every ``Model``.
+    """
 
     k: sympy.Expr
     n: sympy.Expr
     given_data: Data = field(default_factory=Data)
     form: str | None = None
+    lacks: ClassVar[Mapping[Needs, str]] = dict.fromkeys(
+        (Needs.STRUCTURE, Needs.LISTED), "needs a System; give k_of_n numbers for k and n"
+    )
 
-    @classmethod
-    def _of(cls, k: Any, n: Any) -> KOutOfN:
+    def __post_init__(self) -> None:
         k, n = (
             x if getattr(x, "free_symbols", None) else sympy.Integer(as_count(x, name))
-            for x, name in ((k, "k"), (n, "n"))
+            for x, name in ((self.k, "k"), (self.n, "n"))
         )
         if (k - n).is_positive:
             raise ModelError(f"k = {k} is greater than the number of parts, n = {n}")
-        return cls(k, n)
+        vars(self).update(k=k, n=n, function=_BinomialSums(k, n))
 
-    def given(
-        self, *, p: Any = None, q: Any = None, lifetime: Any = None, t: Any = None
-    ) -> KOutOfN:
-        """Return a copy with one reliability, unreliability or law for all the components."""
+    @property
+    def components(self) -> tuple[str, ...]:
+        return (_EACH,)
+
+    @property
+    def is_monotone(self) -> bool:
+        return True
+
+    @property
+    def copies(self) -> sympy.Expr:
+        return self.n
+
+    @property
+    def closed_forms(self) -> Mapping[str, Callable[..., Result]]:
+        return {"joint": self._joint, "mttf": self._mttf, "shapley": self._shapley}
+
+    def given(self, *, lifetime: PerComponent = None, **data: Any) -> KOutOfN:
+        """Return a copy with one reliability, unreliability or law for all the components.
+
+        Parameters
+        ----------
+        lifetime, **data
+            As for ``Model.given``.
+        """
         if lifetime is Exponential:
             lifetime = Exponential(rate=sympy.Symbol("lambda"))
-        given = {"p": p, "q": q, "lifetime": lifetime}
-        return replace(self, given_data=self.given_data.updated([_EACH], given, t, None))
+        return super().given(lifetime=lifetime, **data)
 
-    def in_form(self, form: str | None) -> KOutOfN:
-        """Return a copy with a form. Its formulas are the textbook's, which are short in each."""
-        return replace(self, form=checked_form(form))
+    def point(self, logic: str) -> dict[str, Chances]:
+        if self.given_data.known:
+            point = super().point(logic)
+            if common_shape(list(point[_EACH])) is not None:
+                raise ModelError("a system of symbolic size takes no arrays")
+            return point
+        if {"p", "q"} & {symbol.name for x in (self.k, self.n) for symbol in x.free_symbols}:
+            raise ModelError("p and q name the probabilities; call k and n something else")
+        p, q = sympy.symbols("p q")
+        return {_EACH: Chances(1 - p, p) if logic == "success" else Chances(q, 1 - q)}
 
-    def _chances(self, logic: str = "success") -> Chances:
-        if not self.given_data.known:
-            if {"p", "q"} & {symbol.name for x in (self.k, self.n) for symbol in x.free_symbols}:
-                raise ModelError("p and q name the probabilities; call k and n something else")
-            p, q = sympy.Symbol("p"), sympy.Symbol("q")
-            return Chances(1 - p, p) if logic == "success" else Chances(q, 1 - q)
-        pair = self.given_data.point([_EACH], logic)[_EACH]
-        if common_shape(list(pair)) is not None:
-            raise ModelError("a system of symbolic size takes no arrays")
-        return Chances(*map(as_sympy, pair))
+    def presented(self, result: Any) -> Any:
+        if isinstance(result, Columns) and list(next(iter(result.values()))) == [_EACH]:
+            return Table({title: x[_EACH] for title, x in result.items()}, index="measure")
+        return result[_EACH] if isinstance(result, Table) and list(result) == [_EACH] else result
 
-    def _index(self, *others: sympy.Expr) -> sympy.Symbol:
-        taken = {s.name for x in (self.k, self.n, *others) for s in x.free_symbols}
-        name = next((letter for letter in "ijlmr" if letter not in taken), None)
-        return sympy.Symbol(name, integer=True) if name else sympy.Dummy("i", integer=True)
-
-    def _binomial_sum(self, logic: str, first: sympy.Expr, last: sympy.Expr) -> sympy.Expr:
-        q, p = self._chances(logic)
-        i = self._index(q)
-        return sympy.Sum(sympy.binomial(self.n, i) * p**i * q ** (self.n - i), (i, first, last))
-
-    def reliability(self, form: str | None = None, separate: bool = True) -> sympy.Expr:
-        r"""Return :math:`\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n - i}`, whatever the form."""
+    def _probability(self, logic: str, form: str | None, separate: bool) -> Result:
         checked_form(form, FORMS_OF_A_POLYNOMIAL)
-        return self._binomial_sum("success", self.k, self.n)
+        return super()._probability(logic, None, separate)
 
-    def unreliability(self, form: str | None = None, separate: bool = True) -> sympy.Expr:
-        r"""Return :math:`\sum_{i=0}^{k-1} \binom{n}{i} (1 - q)^i q^{n - i}`, whatever the form."""
-        checked_form(form, FORMS_OF_A_POLYNOMIAL)
-        return self._binomial_sum("failure", sympy.S.Zero, self.k - 1)
+    def _joint(self, *group: object) -> sympy.Expr:
+        names = list(map(component_of, joint_members(group)))
+        q, p = map(as_sympy, self.point(self.logic)[_EACH])
+        derivative = _BinomialSums(self.k, self.n).derivative(q, p, len(names))
+        return derivative if len(set(names)) == len(names) else sympy.S.Zero
 
-    def _joint(self, order: int) -> sympy.Expr:
-        """Return the alternating sum over how many of the other n - order components work."""
-        (q, p), k, n = self._chances(), self.k, self.n
-        return sympy.Add(*(
-            (-1) ** j * sympy.binomial(order - 1, j) * sympy.binomial(n - order, k - order + j)
-            * _power(p, k - order + j) * _power(q, n - k - j)
-            for j in range(order)
-        ))  # fmt: skip
+    def _shapley(self, order: int = 1) -> sympy.Expr:
+        if as_count(order, "order") > 1:
+            self.check(Needs.LISTED, "an interaction index")
+        return 1 / self.n
 
     def _mttf(self) -> sympy.Expr:
         """Add up the mean waits while n, n - 1, ..., k components work."""
@@ -101,7 +124,7 @@ class KOutOfN:
         if not isinstance(law, Exponential):
             raise ModelError("the MTTF of symbolic size needs .given(lifetime=Exponential(...))")
         mean = as_sympy(law.value_of("mean", False))
-        i = self._index(mean)
+        i = _unused_index(self.k, self.n, mean)
         return mean * sympy.Sum(1 / i, (i, self.k, self.n))
 
     def _display_(self) -> Equation:
@@ -112,3 +135,45 @@ class KOutOfN:
 
     def _repr_latex_(self) -> str:
         return for_notebook(self._display_())
+
+
+class _BinomialSums(ModelFunction):
+    """Q where every component has the same q, and its derivative by the q of one of them."""
+
+    is_closed_form = True
+
+    def __init__(self, k: sympy.Expr, n: sympy.Expr) -> None:
+        self.k, self.n = k, n
+
+    def bound(self, numbers: Mapping[Any, Number]) -> _BinomialSums:
+        return self
+
+    def value(self, point: Point) -> Chances:
+        (q, p), k, n = map(as_sympy, point[_EACH]), self.k, self.n
+        i = _unused_index(k, n, q)
+        term = sympy.binomial(n, i) * p**i * q ** (n - i)
+        return Chances(sympy.Sum(term, (i, 0, k - 1)), sympy.Sum(term, (i, k, n)))
+
+    def gradient(self, point: Point) -> Gradient:
+        q, p = map(as_sympy, point[_EACH])
+        return Gradient(self.value(point), {_EACH: self.derivative(q, p, 1)})
+
+    def derivative(self, q: sympy.Expr, p: sympy.Expr, order: int) -> sympy.Expr:
+        """Differentiate h by the p of several components. It is a sum over the other ones."""
+        k, n = self.k, self.n
+        return sympy.Add(*(
+            (-1) ** j * sympy.binomial(order - 1, j) * sympy.binomial(n - order, k - order + j)
+            * _power(p, k - order + j) * _power(q, n - k - j)
+            for j in range(order)
+        ))  # fmt: skip
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """Raise a probability. Where the exponent is negative, the binomial beside it is 0."""
+    return sympy.KroneckerDelta(exponent, 0) if base == 0 else base**exponent
+
+
+def _unused_index(*exprs: sympy.Expr) -> sympy.Symbol:
+    taken = {symbol.name for x in exprs for symbol in x.free_symbols}
+    name = next((letter for letter in "ijlmr" if letter not in taken), None)
+    return sympy.Symbol(name, integer=True) if name else sympy.Dummy("i", integer=True)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, cast
 
-from symrel.arithmetic.values import Result
+from symrel.catalogue import Needs
 from symrel.diagram import decomposition, polarity
 from symrel.display import notebook
 from symrel.display.grid import Equation
 from symrel.errors import ModelError, TooLarge
+from symrel.model.base import Model, as_model
 from symrel.model.common_cause import CommonCause
 from symrel.model.data import Data
 from symrel.model.events import Event, failure_formula
 from symrel.model.failure_function import FailureFunction
 from symrel.model.family import Family
-from symrel.model.polynomials import checked_form, probability
 from symrel.model.types import as_group
-from symrel.names import check_choice, listing, natural_key, natural_order, shown
+from symrel.names import check_choice, listing, natural_key, natural_order
 
 LOGICS = ("success", "failure")
 _MOST_SYMBOLS_UNASKED = 60
@@ -26,101 +26,35 @@ notebook.install()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class System:
+class System(Model):
     """An immutable system of independent components, each either working or failed.
 
     Make one with a builder such as ``series``, ``fails_when`` or ``read``. Its decision
     diagram is built on first use, and shared by the copies that ``given`` returns.
 
-    Attributes
+    Parameters
     ----------
-    logic
-        "success" or "failure". It decides only the notation: whether measures are written in
-        p or in q, and whether the G of a Taylor expansion is h or Q.
-    form
-        "expanded", "factored", "named" or None. It decides only how a formula is written; see
-        ``in_form``.
+    failure_function
+        The structure function, as a builder makes it.
+    logic, given_data, is_rare_event, form
+        As for every ``Model``.
     """
 
-    failure_function: FailureFunction
-    logic: str
+    failure_function: FailureFunction = field()
+    logic: str = field()
     given_data: Data = field(default_factory=Data)
     is_rare_event: bool = False
     form: str | None = None
-    _function: ClassVar[None] = None
 
     @property
     def components(self) -> tuple[str, ...]:
         """The names of the components, in natural order."""
         return self.failure_function.components
 
-    def given(
-        self,
-        *,
-        p: Any = None,
-        q: Any = None,
-        lifetime: Any = None,
-        t: Any = None,
-        exact: bool | None = None,
-    ) -> System:
-        """Return a copy with data, which replace any that the same components had.
-
-        Parameters
-        ----------
-        p, q, lifetime
-            Reliabilities, unreliabilities or lifetime laws: one for all, a list in component
-            order, or a mapping whose keys are names or tuples of names. A NumPy array is one
-            value for all, and gives arrays of results.
-        t
-            The time at which lifetimes are evaluated. Without it, results are in ``sr.t``.
-        exact
-            Whether floats are read as the decimals typed. The copy remembers it.
-
-        Examples
-        --------
-        >>> pumps = sr.parallel("A", "B")
-        >>> pumps.given(q="0.1").unreliability()
-        1/100
-        >>> pumps.given(q={"A": 0.1}).unreliability()
-        0.1*q_B
-        """
-        given = {"p": p, "q": q, "lifetime": lifetime}
-        return replace(self, given_data=self.given_data.updated(self.components, given, t, exact))
-
-    def symbolic(self) -> System:
-        """Return a copy with no data."""
-        return replace(self, given_data=Data())
-
     def in_logic(self, logic: str) -> System:
         """Return the same system in the notation of "success" or of "failure"."""
         check_choice(logic, LOGICS, "logic")
         return replace(self, logic=logic)
-
-    def in_form(self, form: str | None) -> System:
-        """Return a copy whose every formula comes in one form. Its own copies keep the form.
-
-        Parameters
-        ----------
-        form
-            "expanded" multiplies out. "factored" gives one plain expression, nested along the
-            modules as a textbook would write it. "named" gives a ``Where``: a short expression
-            with the definitions of its names, whose length grows as the decision diagram does.
-            None, the default, takes the first of these that stays within ``limits.terms``.
-
-        Returns
-        -------
-        System
-            The same system, with the same data.
-
-        Examples
-        --------
-        >>> plant = sr.fails_when("a1 & b1 | a2 & b2 | a3 & b3")
-        >>> sr.birnbaum(plant.in_form("factored"))["a1"]
-        q_b1*(-q_a2*q_b2 + 1)*(-q_a3*q_b3 + 1)
-        >>> sr.birnbaum(plant.in_form("named"))["a1"].expr
-        q_b1*(1 - Q_{a2,b2})*(1 - Q_{a3,b3})
-        """
-        return replace(self, form=checked_form(form))
 
     def rare_event(self) -> System:
         """Return the same model with Q taken as the sum over the prime implicants of failure.
@@ -188,41 +122,14 @@ class System:
         """
         return Event(self, failure_formula(self, formula))
 
-    def reliability(self, form: str | None = None, separate: bool = True) -> Result:
-        """Return h, the probability that the system works, in p.
-
-        Parameters
-        ----------
-        form
-            One of the forms of ``in_form``, in place of the system's own; or "disjoint", a sum
-            of products that exclude each other.
-        separate
-            Whether a non-coherent system keeps p and q apart. Its polynomial is then the
-            inclusion-exclusion sum over all prime implicants, with x·x = x and p·q = 0.
-
-        Examples
-        --------
-        >>> sr.series(1, sr.parallel(2, 3)).reliability("factored")
-        p_1*(-(1 - p_2)*(1 - p_3) + 1)
-        """
-        return probability(self, "success", form, separate)
-
-    def unreliability(self, form: str | None = None, separate: bool = True) -> Result:
-        """Return Q, the probability that the system is failed, in q. See ``reliability``.
-
-        Examples
-        --------
-        >>> sr.fails_when("A & ~B").unreliability()
-        p_B*q_A
-        >>> sr.fails_when("A & ~B").unreliability(separate=False)
-        -q_A*q_B + q_A
-        """
-        return probability(self, "failure", form, separate)
-
     @property
     def is_monotone(self) -> bool:
         """Whether no component's failure ever makes a failed system work."""
         return self.failure_function.is_monotone
+
+    def _why_not_monotone(self) -> str:
+        name = polarity.negated_component(self.failure_function.structure)
+        return f"a coherent system, but {name!r} is negated: its failure can repair the system"
 
     @property
     def irrelevant(self) -> tuple[str, ...]:
@@ -318,18 +225,12 @@ class System:
         return f"<{'; '.join(facts)}>"
 
 
-def require_monotone(system: System, what: str, noun: str = "system") -> None:
+def require_monotone(system: Model, what: str) -> None:
     """Refuse a system that some failure can repair, and name such a component."""
-    if not system.is_monotone:
-        name = polarity.negated_component(system.failure_function.structure)
-        raise ModelError(
-            f"{what} needs a coherent {noun}, but {name!r} is negated: its failure can repair "
-            f"the {noun}"
-        )
+    system.check(Needs.MONOTONE, what)
 
 
 def as_system(system: object) -> System:
     """Refuse anything but a system."""
-    if not isinstance(system, System):
-        raise ModelError(f"expected a System, not {shown(system)}")
-    return system
+    as_model(system).check(Needs.STRUCTURE, "this")
+    return cast(System, system)

@@ -21,6 +21,15 @@ def as_group(group: Any, components: Sequence[str], what: str = "a group") -> Gr
     return names
 
 
+def joint_members(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Read the components of a joint importance, given one by one or as one collection."""
+    if len(arguments) == 1 and isinstance(arguments[0], tuple | list | frozenset | set):
+        arguments = tuple(arguments[0])
+    if not arguments:
+        raise ModelError("joint needs at least one component")
+    return arguments
+
+
 def as_groups(groups: Any, components: Sequence[str]) -> dict[Any, Group]:
     """Read groups. Those in a list are keyed by the tuples of their names."""
     if hasattr(groups, "items"):

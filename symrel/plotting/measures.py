@@ -13,8 +13,9 @@ from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.measures.changes import Changes
 from symrel.measures.differential import differential, total_order
+from symrel.model.base import as_model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
+from symrel.model.multilinear import Multilinear
 from symrel.model.system import System
 from symrel.names import as_count, as_items
 from symrel.plotting import tables as plots

@@ -71,7 +71,7 @@ def mttf(system: Model | KOutOfN) -> Result:
     -1/(lambda_1 + lambda_2) + 1/lambda_2 + 1/lambda_1
     """
     if isinstance(system, KOutOfN):
-        return system._mttf()
+        return system.closed_forms["mttf"]()
     aging = LifetimeModel.of(system, "the MTTF")
     if isinstance(system, System) and len(system.components) == 1 and not system.irrelevant:
         (law,) = aging.laws.values()

@@ -35,7 +35,7 @@ _UNDERFLOW = 1e-280
 def with_data(model: Model, data: Data) -> Model:
     """Return a model with other data."""
     return (
-        model._with(data)
+        model.with_data(data)
         if isinstance(model, SurvivalSignature)
         else replace(model, given_data=data)
     )
