@@ -1,27 +1,30 @@
 """Birnbaum's importance, and the criticalities of a non-coherent system."""
 
 from collections.abc import Mapping
-from typing import overload
 
-from symrel.arithmetic.values import Number, Result
+from symrel.arithmetic.values import Number
+from symrel.catalogue import Needs
 from symrel.diagram import sweep
 from symrel.diagram.derived import critical_states
 from symrel.diagram.probability import Point, Probability, chained
 from symrel.display.table import Columns, Table
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
-from symrel.model.symbolic_size import KOutOfN
-from symrel.model.system import System, as_system
 from symrel.names import check_choice
 
 _DIRECTIONS = {"failure": (True,), "repair": (False,), "total": (True, False)}
 
 
-@overload
-def birnbaum(system: System | Multilinear, kind: str = "signed") -> Table: ...
-@overload
-def birnbaum(system: KOutOfN, kind: str = "signed") -> Result: ...
-def birnbaum(system: System | Multilinear | KOutOfN, kind: str = "signed") -> Result:
+@measure(
+    "B",
+    variants={
+        "failure_criticality": "B^{F}",
+        "repair_criticality": "B^{R}",
+        "total_criticality": "B^{F+R}",
+    },
+)
+def birnbaum(system: Model, kind: str = "signed") -> Table:
     r"""Return the Birnbaum importance of each component.
 
     .. math:: B_i = Q(i \text{ failed}) - Q(i \text{ working}) = \partial h / \partial p_i
@@ -44,21 +47,20 @@ def birnbaum(system: System | Multilinear | KOutOfN, kind: str = "signed") -> Re
     -q_A*q_B + q_B
     """
     check_choice(kind, ("signed", *_DIRECTIONS), "kind")
-    if isinstance(system, KOutOfN):
-        return int(kind != "repair") * system._joint(1)
-    evaluator = Evaluator(as_model(system))
     if kind == "signed":
-        return Table(evaluator.run(lambda Q, point, _: Q.gradient(point).slopes), "birnbaum")
-    return Table(_criticalities(as_system(system), kind), f"{kind}_criticality")
+        B = Evaluator(system).run(lambda Q, point, _: Q.gradient(point).slopes)
+        return Table(B, "birnbaum")
+    return Table(_criticalities(system, _DIRECTIONS[kind]), f"{kind}_criticality")
 
 
-def _criticalities(system: System, kind: str) -> Mapping[str, Number]:
-    evaluator, core, directions = Evaluator(system), system.failure_function, _DIRECTIONS[kind]
-    if core.is_monotone:
+def _criticalities(system: Model, directions: tuple[bool, ...]) -> Mapping[str, Number]:
+    evaluator = Evaluator(system)
+    if system.is_monotone:
         has_any = int(True in directions)
         return evaluator.run(
             lambda Q, point, _: {i: has_any * B for i, B in Q.gradient(point).slopes.items()}
         )
+    core = system.failure_function
     if system.is_rare_event:
 
         def by_literal(point: Point) -> dict[str, Number]:
@@ -81,7 +83,12 @@ def _criticalities(system: System, kind: str) -> Mapping[str, Number]:
     return evaluator.run(lambda _, point, __: by_state(point), nodes=sum(map(len, diagrams)))
 
 
-def birnbaum_split(system: System) -> Columns:
+@measure(
+    "B",
+    needs=Needs.LINEAR,
+    variants={"functioning": r"B^{\mathrm{functioning}}", "failure": r"B^{\mathrm{failure}}"},
+)
+def birnbaum_split(system: Model) -> Columns:
     r"""Return Birnbaum's importances for the functioning and for the failure of the system.
 
     .. math::
@@ -101,7 +108,7 @@ def birnbaum_split(system: System) -> Columns:
     """
     return Columns.of_cells(
         ("functioning", "failure"),
-        Evaluator(as_system(system)).run(
+        Evaluator(system).run(
             lambda Q, point, _: {
                 (title, i): weight * B
                 for i, B in Q.gradient(point).slopes.items()

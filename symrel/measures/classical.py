@@ -6,12 +6,14 @@ from typing import NamedTuple
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.series import net
 from symrel.arithmetic.values import Number
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import TooLarge
 from symrel.measures.fussell_vesely import fussell_vesely_if_quick
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.system import System, as_system
 
 
 class _Component(NamedTuple):
@@ -42,7 +44,7 @@ _DEFINITIONS: dict[str, Callable[[_Component], Number]] = {
 }
 
 
-def _columns(system: System, *titles: str) -> Columns:
+def _columns(system: Model, *titles: str) -> Columns:
     def cells(Q: Unreliability, point: Point, _: object) -> dict[tuple[str, str], Number]:
         value, slopes = Q.gradient(point)
         return {
@@ -51,14 +53,15 @@ def _columns(system: System, *titles: str) -> Columns:
             for title in titles
         }
 
-    return Columns.of_cells(titles, Evaluator(as_system(system)).run(cells))
+    return Columns.of_cells(titles, Evaluator(system).run(cells))
 
 
-def _table(system: System, title: str) -> Table:
+def _table(system: Model, title: str) -> Table:
     return _columns(system, title)[title]
 
 
-def criticality(system: System) -> Table:
+@measure(r"\mathrm{CIF}")
+def criticality(system: Model) -> Table:
     r"""Return the probability that a component is failed and critical, given a failed system.
 
     .. math:: \mathrm{CIF}_i = q_i B_i / Q
@@ -77,7 +80,8 @@ def criticality(system: System) -> Table:
     return _table(system, "criticality")
 
 
-def diagnostic(system: System) -> Table:
+@measure(r"\mathrm{DIF}", needs=Needs.LINEAR)
+def diagnostic(system: Model) -> Table:
     r"""Return the probability that a component is failed, given that the system is.
 
     .. math:: \mathrm{DIF}_i = q_i \, Q(i \text{ failed}) / Q
@@ -94,7 +98,8 @@ def diagnostic(system: System) -> Table:
     return _table(system, "diagnostic")
 
 
-def risk_achievement_worth(system: System) -> Table:
+@measure(r"\mathrm{RAW}", needs=Needs.LINEAR, short_name="RAW")
+def risk_achievement_worth(system: Model) -> Table:
     r"""Return the factor by which a component's failure raises the unreliability.
 
     .. math:: \mathrm{RAW}_i = Q(i \text{ failed}) / Q
@@ -111,7 +116,13 @@ def risk_achievement_worth(system: System) -> Table:
     return _table(system, "risk_achievement_worth")
 
 
-def risk_reduction_worth(system: System, inverse: bool = False) -> Table:
+@measure(
+    r"\mathrm{RRW}",
+    needs=Needs.LINEAR,
+    variants={"inverse_risk_reduction_worth": r"\mathrm{RRW}^{-1}"},
+    short_name="RRW",
+)
+def risk_reduction_worth(system: Model, inverse: bool = False) -> Table:
     r"""Return the factor by which a perfect component lowers the unreliability.
 
     .. math:: \mathrm{RRW}_i = Q / Q(i \text{ working})
@@ -130,7 +141,8 @@ def risk_reduction_worth(system: System, inverse: bool = False) -> Table:
     return _table(system, "inverse_risk_reduction_worth" if inverse else "risk_reduction_worth")
 
 
-def improvement_potential(system: System) -> Table:
+@measure(r"\mathrm{IP}", needs=Needs.LINEAR, short_name="improvement")
+def improvement_potential(system: Model) -> Table:
     r"""Return how much a perfect component lowers the unreliability.
 
     .. math:: \mathrm{IP}_i = Q - Q(i \text{ working}) = q_i B_i
@@ -147,7 +159,8 @@ def improvement_potential(system: System) -> Table:
     return _table(system, "improvement_potential")
 
 
-def importance(system: System) -> Columns:
+@measure("I", needs=Needs.LINEAR)
+def importance(system: Model) -> Columns:
     """Return the usual measures side by side, keyed by the names of their functions.
 
     Fussell-Vesely importance can cost far more than all the others. Where it would, its column
@@ -162,6 +175,8 @@ def importance(system: System) -> Columns:
     """
     titles = [title for title in _DEFINITIONS if not title.startswith("inverse")]
     tables = list(_columns(system, *titles).items())
+    if Needs.STRUCTURE in system.lacks:
+        return Columns(dict(tables), note="Fussell-Vesely importance is left out: it needs cuts.")
     try:
         tables.insert(3, ("fussell_vesely", fussell_vesely_if_quick(system)))
     except TooLarge:

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
+from symrel.diagram import polarity
 from symrel.diagram.build import as_formula, build
 from symrel.display.grid import Grid, Heading, Shown
-from symrel.errors import UnknownName
+from symrel.errors import ModelError, UnknownName
 from symrel.logic.formula import Formula, all_of, closure, negation, odd_of, variable, variables
 from symrel.logic.gates import forced
 from symrel.model.events import Event, failure_formula
@@ -66,9 +67,12 @@ def critical_states(
 def require_coherent(system: System, gate: Formula, definition: str) -> None:
     """Refuse a system or a gate with a negated component."""
     require_monotone(system, f"the definition {definition!r}")
-    require_monotone(
-        System(FailureFunction(gate), "failure"), f"the definition {definition!r}", "gate"
-    )
+    if not (function := FailureFunction(gate)).is_monotone:
+        name = polarity.negated_component(function.structure)
+        raise ModelError(
+            f"the definition {definition!r} needs a coherent gate, but {name!r} is negated: its "
+            "failure can repair the gate"
+        )
 
 
 def critical_formula(s: Formula, c: Formula, is_failed: bool, definition: str) -> Formula:

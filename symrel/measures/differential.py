@@ -6,21 +6,23 @@ from typing import Any
 from symrel.arithmetic.domains import Pole, Ratio
 from symrel.arithmetic.series import Series, net, net_sum
 from symrel.arithmetic.values import Number
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability, rise
 from symrel.display.table import Columns, Table
 from symrel.measures.changes import Changes, moved, moving
+from symrel.measures.record import measure
 from symrel.measures.taylor import total_of
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
-from symrel.model.system import System
 from symrel.model.types import Group, as_groups
 from symrel.names import as_count, check_choice
 
 Extras = Mapping[Any, Number]
 
 
+@measure("D", variants={"D": "D"})
 def differential(
-    system: System | Multilinear,
+    system: Model,
     dq: Any = None,
     dp: Any = None,
     order: int = 1,
@@ -52,10 +54,12 @@ def differential(
     >>> sr.differential(sr.fails_when("A & B"), dq="0.01")["A"]
     q_B/(q_A + q_B)
     """
-    evaluator = Evaluator(as_model(system))
+    evaluator = Evaluator(system)
     order = as_count(order, "order")
     check_choice(over, ("truncated", "exact"), "over")
-    changes, members = Changes(evaluator, dq, dp), _members(groups, system.components)
+    changes, members = Changes(evaluator, dq, dp), _members(groups, system)
+    if order > 1:
+        system.check(Needs.LINEAR | Needs.LISTED, "a differential importance of higher order")
     if order > 1 or over == "exact":  # Otherwise only the direction of the change counts.
         changes.checked()
 
@@ -64,7 +68,7 @@ def differential(
         if order == 1:
             B = Q.gradient(point).slopes
             own = {i: deltas.get(i, 0) * B[i] for i in point}
-            whole = net_sum(own.values())
+            whole = system.copies * net_sum(own.values())
             held = (
                 own
                 if members is None
@@ -91,9 +95,8 @@ def differential(
     return Table(results, title, symbol=symbol, index="component" if members is None else "group")
 
 
-def total_order(
-    system: System | Multilinear, dq: Any = None, dp: Any = None, groups: Any = None
-) -> Table:
+@measure("D^{T}", needs=Needs.LINEAR)
+def total_order(system: Model, dq: Any = None, dp: Any = None, groups: Any = None) -> Table:
     r"""Return the total-order importance: the share of a change from all terms that hold i.
 
     .. math:: D^T_i = \frac{G(x + \Delta x) - G(x + \Delta x \text{ but for } i)}{\Delta G}
@@ -114,8 +117,8 @@ def total_order(
     B          2/3
     C          -1/9
     """
-    evaluator = Evaluator(as_model(system))
-    changes, members = Changes(evaluator, dq, dp).checked(), _members(groups, system.components)
+    evaluator = Evaluator(system)
+    changes, members = Changes(evaluator, dq, dp).checked(), _members(groups, system)
 
     def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
         deltas = changes.in_q(point, extras)
@@ -134,7 +137,8 @@ def total_order(
     return Table(results, "total_order", index="component" if members is None else "group")
 
 
-def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Table:
+@measure(r"\lim D^{T}", needs=Needs.LINEAR | Needs.LISTED)
+def total_order_limit(system: Model, dq: Any = None, dp: Any = None) -> Table:
     r"""Return the limit of :math:`D^T` as the change shrinks along its direction.
 
     .. math:: \lim_{s \downarrow 0} D^T_i(s \, \Delta x)
@@ -154,7 +158,7 @@ def total_order_limit(system: System | Multilinear, dq: Any = None, dp: Any = No
     B          1/3
     C          2/3
     """
-    evaluator = Evaluator(as_model(system))
+    evaluator = Evaluator(system)
     changes = Changes(evaluator, dq, dp)
 
     def limits(Q: Unreliability, point: Point, extras: Extras) -> dict[str, Number]:
@@ -189,7 +193,12 @@ def _limit(held: list[Number], sums: list[Number]) -> Ratio:
     return (Ratio if own == lowest else Pole)((lowest + 1) * held[own], sums[lowest])
 
 
-def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Columns:
+@measure(
+    r"\xi",
+    needs=Needs.LINEAR,
+    variants={"individual": r"\xi^{1}", "interaction": r"\xi^{\mathcal{I}}", "total": r"\xi^{T}"},
+)
+def effects(system: Model, dq: Any = None, dp: Any = None) -> Columns:
     r"""Return each component's individual, interaction and total effect on G, unscaled.
 
     .. math:: \xi^1_i = \Delta x_i \, B_i(x), \qquad \xi^T_i = \Delta x_i \, B_i(x + \Delta x),
@@ -206,7 +215,7 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
     A          q_B*dq_A    dq_A*dq_B    q_B*dq_A + dq_A*dq_B
     B          q_A*dq_B    dq_A*dq_B    q_A*dq_B + dq_A*dq_B
     """
-    evaluator = Evaluator(as_model(system))
+    evaluator = Evaluator(system)
     changes = Changes(evaluator, dq, dp).checked()
     toward_x = 1 if evaluator.logic == "failure" else -1
 
@@ -225,5 +234,8 @@ def effects(system: System | Multilinear, dq: Any = None, dp: Any = None) -> Col
     return Columns.of_cells(titles, evaluator.run(cells, changes.extras))
 
 
-def _members(groups: Any, components: tuple[str, ...]) -> dict[Any, Group] | None:
-    return None if groups is None else as_groups(groups, components)
+def _members(groups: Any, system: Model) -> dict[Any, Group] | None:
+    if groups is None:
+        return None
+    system.check(Needs.LISTED, "groups=")
+    return as_groups(groups, system.components)

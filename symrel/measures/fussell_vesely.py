@@ -2,21 +2,24 @@
 
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.values import Number
+from symrel.catalogue import Needs
 from symrel.diagram import sweep
 from symrel.diagram.derived import unions_of_sets
 from symrel.diagram.diagram import FALSE, TRUE
 from symrel.diagram.probability import Point, Probability, Unreliability, chained
 from symrel.display.table import Table
 from symrel.errors import TooLarge
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.system import System, as_system
 from symrel.size_limits import limits
 
 _QUICK_NODES = 50_000
 _QUICK_SHARE = 16  # Of limits.nodes: a few seconds' work.
 
 
-def fussell_vesely(system: System) -> Table:
+@measure(r"\mathrm{FV}", needs=Needs.STRUCTURE, short_name="FV")
+def fussell_vesely(system: Model) -> Table:
     r"""Return the share of the unreliability that comes from a component's minimal cut sets.
 
     .. math:: \mathrm{FV}_i = P\Bigl(\bigcup_{K \ni i} \{\text{all of } K \text{ failed}\}\Bigr) / Q
@@ -34,17 +37,17 @@ def fussell_vesely(system: System) -> Table:
     >>> sr.fussell_vesely(sr.fails_when("A | B & C").given(q="1/2"))["B"]
     2/5
     """
-    return _within(as_system(system), limits.nodes)
+    return _within(system, limits.nodes)
 
 
-def fussell_vesely_if_quick(system: System) -> Table:
+def fussell_vesely_if_quick(system: Model) -> Table:
     """Do as ``fussell_vesely``, but give up early."""
     if system.failure_function.structure.size > _QUICK_NODES:
         raise TooLarge("the diagram is too large for a quick answer")
     return _within(system, limits.nodes // _QUICK_SHARE)
 
 
-def _within(system: System, most_nodes: int) -> Table:
+def _within(system: Model, most_nodes: int) -> Table:
     if system.is_rare_event:
         return _by_sum(system)
     core = system.failure_function.envelope
@@ -72,7 +75,7 @@ def _within(system: System, most_nodes: int) -> Table:
     return Table(Evaluator(system).run(shares, nodes=nodes), "fussell_vesely")
 
 
-def _by_sum(system: System) -> Table:
+def _by_sum(system: Model) -> Table:
     def shares(_: object, point: Point, __: object) -> dict[str, Number]:
         total, slopes = system.failure_function.prime_sets.derivatives(
             lambda x: point[x[0]][not x[1]]

@@ -6,21 +6,34 @@ from typing import Any
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.series import net, net_sum
 from symrel.arithmetic.values import Chances, Number
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability, rise
 from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, negation, variables
 from symrel.logic.gates import forced
 from symrel.measures.critical import critical_formula, require_coherent
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
 from symrel.model.events import at_chances, failure_formula
-from symrel.model.system import System, as_system
+from symrel.model.system import System
 from symrel.model.types import as_group
 from symrel.names import check_choice
 
 _DEFINITIONS = ("conditional", "extreme", "exists", "forall")
 
 
+@measure(
+    "I",
+    needs=Needs.STRUCTURE,
+    variants={
+        "conditional": r"\mathrm{Pr}",
+        "extreme": r"\mathrm{BE}",
+        "exists": r"\exists",
+        "forall": r"\forall",
+    },
+)
 def gate_importance(system: System, gate: Any = None, definition: str | None = None) -> Any:
     r"""Return the importance of a gate c, a module or not, for the system s.
 
@@ -57,7 +70,7 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     risk_achievement_worth  1450/109     1450/109  -        -
     risk_reduction_worth    5341/4000    oo        -        -
     """
-    if as_system(system).is_rare_event:
+    if system.is_rare_event:
         raise ModelError("gate importance has no rare-event form; see group_importance()")
     if definition is not None:
         check_choice(definition, _DEFINITIONS, "definition")
@@ -133,7 +146,8 @@ def _measures(P: dict[Any, Chances], definition: str) -> dict[str, Number]:
     return measures
 
 
-def group_importance(system: System, names: Any) -> Table:
+@measure("I", needs=Needs.LISTED, variants={"proportional_differential": r"D^{\mathrm{prop}}"})
+def group_importance(system: Model, names: Any) -> Table:
     r"""Return the importance of a group, from Q with all its members failed and all working.
 
     .. math:: B = Q_1 - Q_0, \quad \mathrm{CIF} = (Q - Q_0) / Q, \quad
@@ -157,7 +171,7 @@ def group_importance(system: System, names: Any) -> Table:
     differential               2/5
     proportional_differential  2/5
     """
-    members = as_group(names, as_system(system).components)
+    members = as_group(names, system.components)
 
     def cells(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
         now, B = Q.gradient(point)

@@ -8,15 +8,15 @@ import numpy as np
 
 from symrel.arithmetic.series import Expansion, Leading, net
 from symrel.arithmetic.values import Chances, Number, Result
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
-from symrel.errors import ModelError, TooLarge
+from symrel.errors import TooLarge
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
-from symrel.model.symbolic_size import KOutOfN
-from symrel.model.system import System
-from symrel.model.types import Group
+from symrel.model.types import Group, joint_members
 from symrel.names import as_count, unknown
 from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
@@ -24,7 +24,8 @@ from symrel.symbols import as_literal, component_of
 _PAIRS_PER_TERM = 5  # Many pairs have no term.
 
 
-def joint(system: System | Multilinear | KOutOfN, *group: Any) -> Result:
+@measure("J", needs=Needs.LINEAR)
+def joint(system: Model, *group: Any) -> Result:
     r"""Return the joint importance of k components.
 
     .. math:: J^k_{i_1, \dots, i_k} = \frac{\partial^k G}{\partial x_{i_1} \cdots \partial x_{i_k}}
@@ -45,14 +46,9 @@ def joint(system: System | Multilinear | KOutOfN, *group: Any) -> Result:
     >>> sr.joint(tree, sr.q("B"), sr.p("C"))
     1 - q_A
     """
-    if len(group) == 1 and isinstance(group[0], tuple | list | frozenset | set):
-        group = tuple(group[0])
-    if not group:
-        raise ModelError("joint needs at least one component")
+    group = joint_members(group)
     names = [component_of(item) for item in group]
-    if isinstance(system, KOutOfN):  # Its components are alike, so only their number counts.
-        return int(len(set(names)) == len(names)) * system._joint(len(names))
-    evaluator = Evaluator(as_model(system))
+    evaluator = Evaluator(system)
     for name in names:
         if name not in evaluator.point:
             raise unknown(name, evaluator.point)
@@ -95,7 +91,8 @@ def sign(logic: str, order: int) -> int:
     return -1 if logic == "success" and order % 2 == 0 else 1
 
 
-def interactions(system: System | Multilinear, order: int = 2) -> Table:
+@measure("J", needs=Needs.LINEAR | Needs.LISTED)
+def interactions(system: Model, order: int = 2) -> Table:
     """Return the joint importances of one order that are not zero, keyed by tuples of names.
 
     See ``joint`` for the definition.
@@ -108,7 +105,7 @@ def interactions(system: System | Multilinear, order: int = 2) -> Table:
     A, C   1 - p_B
     B, C   -p_A
     """
-    evaluator, order = Evaluator(as_model(system)), as_count(order, "order")
+    evaluator, order = Evaluator(system), as_count(order, "order")
     factor = sign(evaluator.logic, order)
     results = evaluator.run(
         lambda Q, point, _: {g: factor * J for g, J in mixed_derivatives(Q, point, order).items()},

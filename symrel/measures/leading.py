@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from numbers import Real
-from typing import TypeVar, cast
+from typing import cast
 
 import mpmath
 import numpy as np
@@ -16,20 +16,16 @@ from symrel.arithmetic.lowest.terms import lowest_terms
 from symrel.arithmetic.substitution import rounded
 from symrel.arithmetic.values import Result
 from symrel.arithmetic.where import Named, separated
+from symrel.catalogue import Needs
 from symrel.errors import ModelError
 from symrel.measures.containers import entries_of, with_entries
 from symrel.measures.small_quantities import SmallQuantities, holds_arrays
-from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
-from symrel.model.survival_signature import SurvivalSignature
-from symrel.model.system import System
+from symrel.model.base import AnyModel, as_model
 from symrel.names import as_count, shown
-
-Model = TypeVar("Model", System, Multilinear, SurvivalSignature)
 
 
 def leading_terms(
-    system: Model, measure: Callable[[Model], Result] | None = None, orders: int = 1
+    system: AnyModel, measure: Callable[[AnyModel], Result] | None = None, orders: int = 1
 ) -> Result:
     r"""Return Q, or another measure, to its lowest degrees in the small quantities.
 
@@ -76,8 +72,7 @@ def leading_terms(
     >>> sr.leading_terms(sr.parallel(1, 2).given(lifetime=sr.Exponential))
     lambda_1*lambda_2*t**2
     """
-    if not isinstance(system, SurvivalSignature):
-        as_model(system)
+    as_model(system).check(Needs.LISTED, "leading_terms")
     if measure is not None and not callable(measure):
         raise ModelError(
             f"the measure must be a function such as sr.birnbaum, not {shown(measure)}"
@@ -85,8 +80,8 @@ def leading_terms(
     count = as_count(orders, "orders")
 
     def measured(quantities: SmallQuantities) -> tuple[Result, list[Result], Named]:
-        named = cast(Model, quantities.model.in_form("named"))
-        found: Result = _unreliability(named) if measure is None else measure(named)
+        named = cast(AnyModel, quantities.model.in_form("named"))
+        found: Result = named.unreliability(separate=False) if measure is None else measure(named)
         return found, *separated(entries_of(found))
 
     quantities = SmallQuantities(system, in_time=True)
@@ -113,12 +108,6 @@ def leading_terms(
         kind = mpmath.mpf if quantities.has_mpf else float
         results |= {n: kind(x) for n, x in results.items() if x.is_Number}
     return with_entries(result, (results.get(n, entry) for n, entry in enumerate(entries)))
-
-
-def _unreliability(model: Model) -> Result:
-    if isinstance(model, System):
-        return model.unreliability(separate=False)
-    return Evaluator(model).run(lambda Q, point, _: {"Q": Q.value(point).failed})["Q"]
 
 
 def _free_symbols(entries: list[Result], definitions: Named) -> set[sympy.Symbol]:

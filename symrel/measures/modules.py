@@ -6,18 +6,21 @@ from typing import Any
 from symrel.arithmetic.evaluation import reshaped
 from symrel.arithmetic.functions import sum_of
 from symrel.arithmetic.values import Result
+from symrel.catalogue import Needs
 from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import ModelError
 from symrel.logic.formula import variables
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.gates import group_importance
 from symrel.measures.lifetime.shares import barlow_proschan
+from symrel.measures.record import measure
 from symrel.model.failure_function import FailureFunction
-from symrel.model.system import System, as_system, require_monotone
+from symrel.model.system import System
 from symrel.model.types import Group, as_group
 from symrel.names import check_choice, listing
 
 
+@measure("B_M", needs=Needs.STRUCTURE | Needs.MONOTONE)
 def module_importance(system: System, members: Any, measure: str = "birnbaum") -> Result:
     r"""Return the importance of a module M, by Birnbaum or by Barlow and Proschan.
 
@@ -42,6 +45,11 @@ def module_importance(system: System, members: Any, measure: str = "birnbaum") -
     return reshaped({(): sum_of([shares[name] for name in names])}, system.form)[()]
 
 
+@measure(
+    "B",
+    needs=Needs.STRUCTURE | Needs.MONOTONE,
+    variants={"module": "B_M", "within": r"B_{i \mid M}"},
+)
 def chain_rule(system: System, members: Any) -> Columns:
     r"""Return Birnbaum's importance of a module's components as a product of two.
 
@@ -77,7 +85,6 @@ def _birnbaum(system: System, names: Group) -> Result:
 
 def _module(system: System, members: Any) -> tuple[Group, System]:
     """Check that a group is a module, and return it as a system of its own."""
-    require_monotone(as_system(system), "module importance")
     if isinstance(members, str) and members in system.gates:
         members = variables(system.event(members).failure_function.failure)
     names, s = as_group(members, system.components), system.failure

@@ -4,18 +4,22 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations
+from operator import add, mul
 
 import sympy
 
-from symrel.arithmetic.domains import Rationals
+from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.packing import Packing
-from symrel.arithmetic.values import Chances, as_sympy
-from symrel.diagram.probability import Probability
-from symrel.diagram.structure import Structure
+from symrel.arithmetic.values import Chances, Number, as_sympy
+from symrel.catalogue import Needs
+from symrel.diagram.probability import Point, Probability, Unreliability
 from symrel.display.table import Table
-from symrel.errors import ModelError, TooLarge
+from symrel.errors import TooLarge
+from symrel.generics import K
 from symrel.measures.joint import mixed_derivatives, sign
-from symrel.model.system import System, as_system
+from symrel.measures.record import measure
+from symrel.model.base import Model
+from symrel.model.evaluator import Definition, Evaluator
 from symrel.model.types import Group
 from symrel.names import as_count
 from symrel.size_limits import limits
@@ -23,7 +27,8 @@ from symrel.size_limits import limits
 _BITS_PER_NODE = 256  # What a node of a diagram takes, to hold these sweeps to the same memory.
 
 
-def shapley(system: System, order: int = 1) -> Table:
+@measure(r"\varphi", needs=Needs.EXACT, section="Structural importance")
+def shapley(system: Model, order: int = 1) -> Table:
     r"""Return the Shapley-Shubik index, which is Barlow and Proschan's structural importance.
 
     .. math:: \varphi_i = \sum_{r=1}^{n} n_r(i) \frac{(r - 1)! \, (n - r)!}{n!}
@@ -45,7 +50,9 @@ def shapley(system: System, order: int = 1) -> Table:
     C          1/6
     """
     order = as_count(order, "order")
-    count = len(as_system(system).components)
+    count = size_of(system)
+    if order > 1:
+        system.check(Needs.LINEAR, "an interaction index")
     if math.comb(count, order) > limits.terms:
         raise TooLarge(
             f"there are more than limits.terms = {limits.terms:,} groups; lower the order"
@@ -53,7 +60,7 @@ def shapley(system: System, order: int = 1) -> Table:
     whole = math.lcm(*range(1, count + 1))
     weights = [whole // power for power in range(1, count + 1)]
     indices = {
-        group: sympy.Rational(sum(map(int.__mul__, coefficients, weights)), whole)
+        group: as_sympy(sum(map(mul, coefficients, weights))) / whole
         for group, coefficients in _on_diagonal(system, order).items()
     }
     if order == 1:
@@ -62,7 +69,8 @@ def shapley(system: System, order: int = 1) -> Table:
     return Table({g: indices.get(g, sympy.S.Zero) for g in groups}, "shapley", index="group")
 
 
-def banzhaf(system: System, normalized: bool = False) -> Table:
+@measure(r"\psi", needs=Needs.EXACT, section="Structural importance")
+def banzhaf(system: Model, normalized: bool = False) -> Table:
     r"""Return the Banzhaf index, which is Birnbaum's structural importance.
 
     .. math:: \psi_i = 2^{1 - n} \sum_{r=1}^{n} n_r(i) = B_i(\tfrac12, \dots, \tfrac12)
@@ -78,14 +86,18 @@ def banzhaf(system: System, normalized: bool = False) -> Table:
     >>> sr.banzhaf(sr.weighted_vote(3, {"A": 2, "B": 1, "C": 1}), normalized=True)["A"]
     3/5
     """
-    half = Chances(Fraction(1, 2), Fraction(1, 2))
-    point = dict.fromkeys(as_system(system).components, half)
-    B = Probability(exact_structure(system)).gradient(point).slopes
-    total = sum(B.values()) if normalized else 1
-    return Table({name: Rationals().divide(B[name], total) for name in B}, "banzhaf")
+
+    def indices(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
+        B = Q.gradient(point).slopes
+        total = system.copies * sum(B.values()) if normalized else 1
+        return {name: Ratio(B[name], total) for name in B}
+
+    at_one_half = system.symbolic().given(q=Fraction(1, 2))
+    return Table(Evaluator(at_one_half).run(indices), "banzhaf")
 
 
-def critical_path_counts(system: System) -> Table:
+@measure("n", needs=Needs.EXACT | Needs.LISTED)
+def critical_path_counts(system: Model) -> Table:
     r"""Return, for each component, the tuple :math:`(n_1(i), \dots, n_n(i))`.
 
     .. math:: n_r(i) = \sum_{x:\ r - 1 \text{ others work}} \phi(1_i, x) - \phi(0_i, x)
@@ -102,31 +114,43 @@ def critical_path_counts(system: System) -> Table:
     >>> sr.critical_path_counts(sr.series("A", sr.parallel("B", "C")))["A"]
     (0, 2, 1)
     """
-    count = len(as_system(system).components)
-    counts = {name: _by_size(powers, count) for (name,), powers in _on_diagonal(system, 1).items()}
+    count = size_of(system)
+    counts = {name: by_size(powers, count) for (name,), powers in _on_diagonal(system, 1).items()}
     return Table(counts, "critical_path_counts")
 
 
-def _by_size(powers: Iterable[int], count: int) -> tuple[sympy.Integer, ...]:
+def by_size(powers: Iterable[Number], count: int) -> tuple[sympy.Expr, ...]:
     """Rewrite a polynomial in p as one in the products p^k q^(count - 1 - k)."""
-    sizes: list[int] = []
+    sizes: list[Number] = []
     for coefficient in (*powers, *[0] * count)[:count]:
-        sizes = list(map(int.__add__, [*sizes, coefficient], [0, *sizes]))  # Times p + q.
+        sizes = list(map(add, [*sizes, coefficient], [0, *sizes]))  # Times p + q.
     return tuple(map(as_sympy, sizes))
 
 
-def exact_structure(system: System) -> Structure:
-    """Return the diagrams of a system, for a measure that has no rare-event form."""
-    if system.is_rare_event:
-        raise ModelError(
-            "this measure has no rare-event form; use the system without .rare_event()"
-        )
-    return system.failure_function.structure
+def size_of(system: Model) -> int:
+    """Return the number of components. A type counts once for each of its members."""
+    degrees = system.function.degrees if system.function else {}
+    return sum(degrees.get(name, 1) for name in system.components)
 
 
-def _on_diagonal(system: System, order: int) -> dict[Group, list[int]]:
+def in_common_p(system: Model, formula: Definition[K]) -> dict[K, list[sympy.Expr]]:
+    """Compute polynomials in one p that all components share. List their coefficients upwards."""
+    p = sympy.Dummy("p")
+    results = Evaluator(system.symbolic().given(q=1 - p), form="expanded").run(formula)
+    return {key: sympy.Poly(x, p).all_coeffs()[::-1] for key, x in results.items()}
+
+
+def _on_diagonal(system: Model, order: int) -> dict[Group, list[Number]]:
     """Return the derivatives of h as polynomials in a common p, by their coefficients."""
-    structure, count = exact_structure(system), len(system.components)
+
+    def derivatives(Q: Unreliability, point: Point, _: object = None) -> dict[Group, Number]:
+        of_Q = mixed_derivatives(Q, point, order)
+        return {group: sign("success", order) * J for group, J in of_Q.items()}
+
+    if system.function is not None:
+        return in_common_p(system, derivatives)
+    # A system's coefficients are integers, so one long integer can hold each whole polynomial.
+    structure, count = system.failure_function.structure, len(system.components)
     packing = Packing(3**count)  # No coefficient can be larger.
     if structure.size * packing.bits * len(structure.relevant) > _BITS_PER_NODE * limits.nodes:
         raise TooLarge(
@@ -135,5 +159,4 @@ def _on_diagonal(system: System, order: int) -> dict[Group, list[int]]:
         )
     p = packing.variable
     point = dict.fromkeys(system.components, Chances(1 - p, p))
-    derivatives = mixed_derivatives(Probability(structure), point, order)
-    return {g: packing.unpack(sign("success", order) * J) for g, J in derivatives.items()}
+    return {g: packing.unpack(J) for g, J in derivatives(Probability(structure), point).items()}

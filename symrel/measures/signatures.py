@@ -10,19 +10,24 @@ import sympy
 
 from symrel import symbols
 from symrel.arithmetic.series import net_sum
-from symrel.arithmetic.values import as_sympy
+from symrel.arithmetic.values import Number, as_sympy
+from symrel.catalogue import Needs
 from symrel.diagram.counting import working_states
+from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
 from symrel.errors import ModelError
-from symrel.measures.power import exact_structure
+from symrel.measures.power import by_size, in_common_p, size_of
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.data import same_datum
 from symrel.model.evaluator import Evaluator
 from symrel.model.survival_signature import SurvivalSignature
-from symrel.model.system import System, as_system, require_monotone
+from symrel.model.system import System
 from symrel.model.types import Group, as_types
 
 
-def signature(system: System) -> tuple[sympy.Rational, ...]:
+@measure("s", needs=Needs.EXACT | Needs.MONOTONE | Needs.LISTED)
+def signature(system: Model) -> tuple[sympy.Rational, ...]:
     r"""Return the probabilities that the first, second, ... component to fail fails the system.
 
     .. math:: s_i = \Phi(n - i + 1) - \Phi(n - i)
@@ -38,13 +43,17 @@ def signature(system: System) -> tuple[sympy.Rational, ...]:
     >>> sr.signature(sr.series("A", sr.parallel("B", "C")))
     (1/3, 2/3, 0)
     """
-    require_monotone(as_system(system), "the signature")
-    n = len(system.components)
-    counts = working_states(exact_structure(system), [system.components])
-    phi = [Fraction(count, math.comb(n, working)) for working, count in enumerate(counts)]
-    return tuple(as_sympy(phi[n - i] - phi[n - i - 1]) for i in range(n))
+    n = size_of(system)
+    if system.function is None:
+        counts = list(working_states(system.failure_function.structure, [system.components]))
+    else:
+        h = in_common_p(system, lambda Q, point, _: {"h": Q.value(point).working})["h"]
+        counts = list(by_size(h, n + 1))
+    phi = [as_sympy(count) / math.comb(n, working) for working, count in enumerate(counts)]
+    return tuple(phi[n - i] - phi[n - i - 1] for i in range(n))
 
 
+@measure(r"\Phi", needs=Needs.STRUCTURE | Needs.EXACT)
 def survival_signature(system: System, types: Any) -> SurvivalSignature:
     r"""Return the probability that the system works, given how many of each type do.
 
@@ -68,9 +77,9 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
     2    0    1
     2    1    1
     """
-    members = as_types(types, as_system(system).components)
+    members = as_types(types, system.components)
     sizes = {label: len(names) for label, names in members.items()}
-    counts = working_states(exact_structure(system), list(members.values()))
+    counts = working_states(system.failure_function.structure, list(members.values()))
     table = {
         working: Fraction(count, math.prod(map(math.comb, sizes.values(), working)))
         for working, count in np.ndenumerate(counts)
@@ -82,10 +91,11 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
         if first in known and all(same_datum(known[first], known.get(name)) for name in rest)
     }
     data = replace(system.given_data, known=shared)
-    return SurvivalSignature(table, sizes)._with(data).in_form(system.form)
+    return SurvivalSignature(table, sizes).with_data(data).in_form(system.form)
 
 
-def type_importance(system: System | SurvivalSignature, types: Any = None) -> Table:
+@measure(r"\partial R / \partial R")
+def type_importance(system: Model, types: Any = None) -> Table:
     r"""Return the derivative of the reliability by the reliability that a type's members share.
 
     .. math:: \frac{\partial R}{\partial R_k} = \sum_{i \text{ of type } k} B_i
@@ -104,22 +114,27 @@ def type_importance(system: System | SurvivalSignature, types: Any = None) -> Ta
     y     2*p_x - 2*p_x*p_y
     """
     members = members_by_type(system, types)
-    if isinstance(system, System) and not system.given_data.known:
+    if not (_is_by_type(system) or system.given_data.known):
         stem = "p" if system.logic == "success" else "q"
         shared: Any = {stem: {x: symbols.subscripted(stem, k) for k, x in members.items()}}
         system = system.given(**shared)
 
-    def sums(Q: Any, point: Any, _: object) -> dict[str, Any]:
+    def sums(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
         B = Q.gradient(point).slopes
-        return {label: net_sum(B[i] for i in names) for label, names in members.items()}
+        return {k: system.copies * net_sum(B[i] for i in names) for k, names in members.items()}
 
     return Table(Evaluator(system).run(sums), "type_importance", index="type")
 
 
-def members_by_type(system: System | SurvivalSignature, types: Any) -> dict[str, Group]:
+def members_by_type(system: Model, types: Any) -> dict[str, Group]:
     """Read the types of a system. Those of a signature are its components."""
-    if isinstance(system, SurvivalSignature):
+    if _is_by_type(system):
         if types is not None:
-            raise ModelError("a survival signature has its own types; leave types= out")
+            raise ModelError("this model has its own types; leave types= out")
         return {label: (label,) for label in system.components}
-    return as_types(types, as_system(system).components)
+    return as_types(types, system.components)
+
+
+def _is_by_type(system: Model) -> bool:
+    """Tell whether each of a model's names stands for several components."""
+    return Needs.LINEAR in system.lacks or Needs.LISTED in system.lacks

@@ -16,10 +16,8 @@ from symrel.arithmetic.values import Value, as_exact, as_sympy, has_symbols
 from symrel.errors import ModelError
 from symrel.laws.base import Law
 from symrel.laws.parametric import Lognormal
+from symrel.model.base import Model
 from symrel.model.data import Stated, has_interval, time_symbol
-from symrel.model.multilinear import Multilinear
-from symrel.model.survival_signature import SurvivalSignature
-from symrel.model.system import System
 
 _MARK = sympy.Dummy("epsilon", positive=True)
 """A factor that makes a datum small, when the datum is not one symbol. At the end it is 1."""
@@ -50,8 +48,8 @@ class SmallQuantities:
         The digits that results should have, or None if they are exact.
     """
 
-    def __init__(self, model: System | Multilinear | SurvivalSignature, in_time: bool) -> None:
-        data = self.given_data = model.given_data
+    def __init__(self, model: Model, in_time: bool) -> None:
+        data = self._data = model.given_data
         self.in_time = in_time and data.depends_on_time and has_symbols(data.time)
         stated = {name: x for name, x in data.known.items() if isinstance(x, Stated)}
         laws = {name: x for name, x in data.known.items() if isinstance(x, Law)}
@@ -59,8 +57,8 @@ class SmallQuantities:
         self._small: set[sympy.Symbol] = {_MARK}
         self._replacements: dict[sympy.Symbol, sympy.Expr] = {}
         self._back: dict[sympy.Symbol, sympy.Expr] = {_MARK: sympy.S.One}
-        if model._function is not None:
-            self._small.update(model._function.plain.values())
+        if model.function is not None:
+            self._small.update(model.function.plain.values())
         rates = [] if self.in_time else [x for law in laws.values() for x in _rates(law).items()]
         self._small.update(x for key, x in rates if _RATE_POWERS[key] > 0 and _is_symbol(x))
         for stem, value in stated.values():
@@ -82,7 +80,7 @@ class SmallQuantities:
 
     def _note_precision(
         self,
-        model: System | Multilinear | SurvivalSignature,
+        model: Model,
         stated: dict[str, Stated],
         laws: dict[str, Law],
     ) -> None:
@@ -92,7 +90,7 @@ class SmallQuantities:
         values = [data.time, *(x.value for x in stated.values())]
         values += (x for law in laws.values() for x in law.parameters.values())
         values += (x for group in data.common_causes for x in group.factors)
-        values += () if model._function is None else model._function.constants.values()
+        values += () if model.function is None else model.function.constants.values()
         if any(isinstance(value, np.ndarray) for value in values):
             raise holds_arrays()
         self.digits = None if data.exact else digits_of(map(as_sympy, values))
@@ -144,7 +142,7 @@ class SmallQuantities:
 
     def times(self, free: Set[sympy.Symbol]) -> set[sympy.Symbol]:
         """Return the symbols that stand for the time, among those of a result."""
-        own = as_sympy(self.given_data.time).free_symbols
+        own = as_sympy(self._data.time).free_symbols
         return {symbol for symbol in free if symbol in own or symbol.name == "t"}
 
     def among(

@@ -25,13 +25,14 @@ from symrel.arithmetic.values import (
     check_probability,
     has_symbols,
 )
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Probability
 from symrel.display.grid import Grid, Shown
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError, SymrelError, TooLarge
-from symrel.measures.power import exact_structure
+from symrel.measures.record import measure
 from symrel.model.data import per_component
-from symrel.model.system import System, as_system, require_monotone
+from symrel.model.system import System
 from symrel.names import as_count, as_items
 
 Vector = list[Value]
@@ -69,6 +70,11 @@ class Equilibrium(Shown):
         return Columns({"keeper_value": self.values, "voting_game": self.importance})._display_()
 
 
+@measure(
+    r"\mathrm{VGI}",
+    needs=Needs.STRUCTURE | Needs.MONOTONE,
+    variants={"keeper_value": "v", "voting_game": r"\mathrm{VGI}"},
+)
 def stopping_game(
     system: System, *, transition: Any, payoff: Any, cost: Any = None, start: Any, horizon: Any
 ) -> Equilibrium:
@@ -110,7 +116,6 @@ def stopping_game(
     A          13/4          13/22
     B          9/4           9/22
     """
-    require_monotone(as_system(system), "the stopping game")
     game = _Game(system, transition, payoff, cost, start)
     if horizon is sympy.oo or (isinstance(horizon, float) and horizon == np.inf):
         worth, votes = game.stationary()
@@ -221,7 +226,9 @@ class _Game:
             if all(_is_decided(x[state]) for x in votes.values()):
                 works = {i: int(bool(x[state])) for i, x in votes.items()}
                 point = {i: Chances(1 - x, x) for i, x in works.items()}
-                stops.append(Probability(exact_structure(self.system)).value(point).working == 1)
+                stops.append(
+                    Probability(self.system.failure_function.structure).value(point).working == 1
+                )
             else:
                 paths = self.system.minimal_paths()
                 stops.append(sympy.Or(*(sympy.And(*(votes[i][state] for i in x)) for x in paths)))

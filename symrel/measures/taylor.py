@@ -17,16 +17,17 @@ from symrel.arithmetic.evaluation import SHORT_FORMS
 from symrel.arithmetic.series import Expansion, Leading, Series, net_sum
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, as_value
 from symrel.arithmetic.where import Where, combined
+from symrel.catalogue import Needs
 from symrel.diagram.probability import rise
 from symrel.display.grid import Equation, Grid, as_text, for_notebook
 from symrel.display.table import Table, with_shared_definitions
 from symrel.errors import TooLarge
 from symrel.measures.changes import Changes, moved
 from symrel.measures.joint import by_group, in_order
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear, as_model
 from symrel.model.polynomials import apart, run_apart
-from symrel.model.system import System
 from symrel.names import as_count
 
 Marker = Callable[[int, Number, Number], Number]
@@ -35,8 +36,9 @@ Marker = Callable[[int, Number, Number], Number]
 _MOST_TERMS_TO_GROUP = 1_023
 
 
+@measure(r"\Delta G", needs=Needs.LINEAR | Needs.LISTED)
 def taylor(
-    system: System | Multilinear,
+    system: Model,
     dq: Any = None,
     dp: Any = None,
     order: int | None = None,
@@ -72,8 +74,8 @@ def taylor(
     >>> expansion.order
     2
     """
-    evaluator = Evaluator(as_model(system))
-    is_apart = bool(separate) and (isinstance(system, Multilinear) or not system.is_monotone)
+    evaluator = Evaluator(system)
+    is_apart = bool(separate) and (system.function is not None or not system.is_monotone)
     changes = Changes(evaluator, dq, dp, is_apart).checked()
     return Taylor(evaluator, changes, None if order is None else as_count(order, "order"), is_apart)
 
@@ -208,7 +210,7 @@ class Taylor:
     @property
     def _symbol(self) -> str:
         model = self._evaluator.model
-        G = "G" if model._function else "Q" if model.logic == "failure" else "h"
+        G = "G" if model.function else "Q" if model.logic == "failure" else "h"
         return rf"\Delta {G}"
 
     def _display_(self) -> Grid | Equation:

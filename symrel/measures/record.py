@@ -1,0 +1,63 @@
+"""The decorator that makes a function a measure."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from symrel.catalogue import RECORDS, MeasureRecord, Needs
+from symrel.model.base import as_model
+
+MeasureFunction = TypeVar("MeasureFunction", bound=Callable[..., Any])
+
+
+def measure(
+    symbol: str,
+    *,
+    needs: Needs = Needs.NOTHING,
+    variants: Mapping[str, str] | None = None,
+    short_name: str | None = None,
+    section: str | None = None,
+) -> Callable[[MeasureFunction], MeasureFunction]:
+    """Return a decorator that records a measure, and checks each model that it is given.
+
+    The function's first argument is the model. Its name is the title of its table, and its
+    docstring holds its definition and its source. LaTeX, plots and the report read the record.
+
+    Parameters
+    ----------
+    symbol
+        How the measure is written, in LaTeX.
+    needs
+        What it asks of a model. A model that lacks one is refused, with the reason.
+    variants
+        The symbol for the title of each other table or column that it gives.
+    short_name
+        Its title where columns are narrow.
+    section
+        The section of ``report`` that shows it. By default, none does.
+
+    Returns
+    -------
+    Callable
+        The decorator.
+    """
+
+    def decorate(function: MeasureFunction) -> MeasureFunction:
+        name, signature = function.__name__, inspect.signature(function)
+
+        @wraps(function)
+        def checked(*args: Any, **options: Any) -> Any:
+            arguments = signature.bind(*args, **options)
+            model = as_model(arguments.args[0])
+            if name in model.closed_forms:
+                return model.closed_forms[name](*arguments.args[1:], **arguments.kwargs)
+            model.check(needs, name)
+            return model.presented(function(*args, **options))
+
+        RECORDS[name] = MeasureRecord(
+            name, symbol, checked, needs, variants or {}, short_name, section
+        )
+        return cast(MeasureFunction, checked)
+
+    return decorate
