@@ -262,6 +262,6 @@ def test_the_command_line_takes_data(file, capsys):
 
 
 def test_full_width_brackets_in_a_header(tmp_path):
-    (path := tmp_path / "data.csv").write_text("component,rate,MTTR（h）\nA,0.5,4\n", "utf-8")
+    (path := tmp_path / "data.csv").write_text("name,rate,repair rate（1/h）\nA,0.5,0.25", "utf-8")
     law = sr.read_data(path)["lifetime"]["A"]
     assert law == sr.Repairable(failure_rate=0.5, repair_rate=0.25)
