@@ -78,6 +78,22 @@ def test_plots_show_the_numbers():
     assert sr.plot_effects(effects).patches[0].get_height() == max(effects["total"].values())
 
 
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_labels_have_the_symbols_of_the_measures():
+    system = bridge().given(q=0.1)
+    assert sr.criticality(system).plot().get_xlabel() == r"criticality, $\mathrm{CIF}$"
+    assert legend(sr.importance(system).plot())[0] == "birnbaum, $B$"
+    assert legend(sr.plot_change(system, [0.1, 0.2]))[-3:] == ["$D$", "$D^{2}$", "$D^{T}$"]
+    assert sr.interactions(system).plot().figure.axes[1].get_ylabel() == "$J^{2}$"
+    assert sr.Table({"a": 1}, "my_$core").plot().get_xlabel() == r"my \$core"
+    unknown_to_matplotlib = sr.Table({"a": 1}, "score", symbol=r"\mymacro{x}").plot()
+    unknown_to_matplotlib.figure.canvas.draw()
+    assert unknown_to_matplotlib.get_xlabel() == "score"
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [

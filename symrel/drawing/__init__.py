@@ -1,1 +1,1 @@
-"""Drawings of systems. Each kind lays its plain data out on a sketch, in points."""
+"""Drawings of systems. Each kind of drawing is laid out on a ``Sketch``, measured in points."""

@@ -1,15 +1,13 @@
-"""Reliability block diagrams, from the tree of the system's failure."""
+"""Reliability block diagrams, laid out from the system's fault tree."""
 
-from __future__ import annotations
-
-from symrel.drawing.sketch import BOX_HEIGHT, Node, Sketch, arc, box_width
+from symrel.drawing.sketch import BOX_HEIGHT, Sketch, TreeNode, arc, box_width
 
 _GAP = 14.0
 _ROW_GAP = 9.0
-_VOTER = 15.0
+_VOTER = 15.0  # The radius of the circle that says k/n.
 
 
-def block_diagram(top: Node) -> Sketch:
+def block_diagram(top: TreeNode) -> Sketch:
     """Lay out a tree without negations: an "or" is a series, and an "and" a parallel block."""
     sketch, (width, _) = Sketch(), _size(top)
     _place(sketch, top, 0, width, 0)
@@ -19,7 +17,7 @@ def block_diagram(top: Node) -> Sketch:
     return sketch
 
 
-def _size(node: Node) -> tuple[float, float]:
+def _size(node: TreeNode) -> tuple[float, float]:
     if not node.inputs:
         return box_width(node.label), BOX_HEIGHT
     widths, heights = zip(*map(_size, node.inputs), strict=True)
@@ -29,15 +27,15 @@ def _size(node: Node) -> tuple[float, float]:
     return max(widths) + 2 * _GAP + voter, sum(heights) + _ROW_GAP * (len(heights) - 1)
 
 
-def _place(sketch: Sketch, node: Node, left: float, right: float, y: float) -> None:
+def _place(sketch: Sketch, node: TreeNode, left: float, right: float, y: float) -> None:
     """Draw a block in the middle of a stretch of wire."""
-    width, height = _size(node)
+    width, _ = _size(node)
     start = (left + right - width) / 2
     sketch.line((left, y), (start, y))
     sketch.line((start + width, y), (right, y))
     if node.kind == "event":
         sketch.box(start + width / 2, y, node.label, node.label)
-    elif not node.inputs:  # It never fails, or is always failed: a wire, or a gap.
+    elif not node.inputs:  # A part that never fails is a wire, and one that is failed a gap.
         sketch.line((start, y), (start + width, y + BOX_HEIGHT / 2 * (node.kind != "false")))
     elif node.kind == "or":
         for number, child in enumerate(node.inputs):
@@ -46,19 +44,17 @@ def _place(sketch: Sketch, node: Node, left: float, right: float, y: float) -> N
             _place(sketch, child, start, end, y)
             start = end + _GAP
     else:
-        _in_parallel(sketch, node, start, start + width, y + height / 2, y)
+        _in_parallel(sketch, node, start, start + width, y)
 
 
-def _in_parallel(
-    sketch: Sketch, node: Node, left: float, right: float, top: float, y: float
-) -> None:
+def _in_parallel(sketch: Sketch, node: TreeNode, left: float, right: float, y: float) -> None:
     if node.kind == "vote":
         count = len(node.inputs)
         sketch.shape(arc(right - _VOTER, y, _VOTER, _VOTER))
         sketch.label(right - _VOTER, y, f"{count - node.k + 1}/{count}", size=0.8)
         sketch.line((right - 2 * _VOTER - _GAP / 2, y), (right, y))
         right -= 2 * _VOTER + _GAP / 2
-    rows = []
+    rows, top = [], y + _size(node)[1] / 2
     for child in node.inputs:
         height = _size(child)[1]
         rows.append(top - height / 2)

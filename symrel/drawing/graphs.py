@@ -1,15 +1,13 @@
 """Networks and decision diagrams."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
+from symrel.arithmetic.values import Floats
 from symrel.diagram.diagram import Diagram
 from symrel.drawing.sketch import BOX_HEIGHT, Sketch, arc, box_width, text_width
 from symrel.model.failure_function import Network
@@ -23,9 +21,9 @@ def _radius(label: str) -> float:
     return max(text_width(label) / 2 + 6, 10.5)
 
 
-def _bent(start: Any, end: Any, bend: float) -> Any:
+def _bent(start: Floats, end: Floats, bend: float) -> Floats:
     """Return a curve whose middle lies to one side of the straight line."""
-    normal = (end - start)[::-1] * (1, -1) / np.hypot(*(end - start))
+    normal: Floats = (end - start)[::-1] * (1, -1) / np.hypot(*(end - start))
     return start + _CURVE * (end - start) + 4 * _CURVE * (1 - _CURVE) * bend * normal
 
 
@@ -40,7 +38,7 @@ def network(graph: Network) -> Sketch:
     return sketch
 
 
-def _laid_out(graph: Network, places: Any, widest: float) -> tuple[Sketch, bool]:
+def _laid_out(graph: Network, places: Floats, widest: float) -> tuple[Sketch, bool]:
     """Return the sketch, and whether any labels overlap."""
     sketch, is_crowded = Sketch(), False
     bundles = defaultdict(list)
@@ -49,14 +47,12 @@ def _laid_out(graph: Network, places: Any, widest: float) -> tuple[Sketch, bool]
     taken = [(place, 2 * _radius(node)) for place, node in zip(places, graph.nodes, strict=True)]
     for name, (tail, head) in graph.edges.items():
         bundle = bundles[frozenset((tail, head))]
-        bend = (
-            (bundle.index(name) - (len(bundle) - 1) / 2) * (widest + 8) * (1 if tail < head else -1)
-        )
+        offset = (bundle.index(name) - (len(bundle) - 1) / 2) * (widest + 8)
         if tail == head:
             reach = 22 + 14 * bundle.index(name)
             curve = arc(places[tail][0], places[tail][1] + reach, reach / 2, reach, -90, 270)[::2]
         else:
-            curve = _bent(places[tail], places[head], bend)
+            curve = _bent(places[tail], places[head], offset if tail < head else -offset)
         sketch.line(*curve)
         if graph.directed:
             _arrow(sketch, curve, _radius(graph.nodes[head]) + 3)
@@ -72,7 +68,9 @@ def _laid_out(graph: Network, places: Any, widest: float) -> tuple[Sketch, bool]
     return sketch, is_crowded
 
 
-def _free_spot(curve: Any, width: float, taken: list[tuple[Any, float]]) -> Any:
+def _free_spot(
+    curve: Floats, width: float, taken: list[tuple[Floats, float]]
+) -> tuple[Floats, int]:
     """Choose the clearest point near the middle of an edge, and count the labels that it hits."""
 
     def crowding(step: int) -> tuple[int, int]:
@@ -86,17 +84,23 @@ def _free_spot(curve: Any, width: float, taken: list[tuple[Any, float]]) -> Any:
     return curve[best], hits
 
 
-def _arrow(sketch: Sketch, curve: Any, distance: float) -> None:
+def _arrow(sketch: Sketch, curve: Floats, distance: float) -> None:
     way = curve[-1] - curve[-4]
     way /= np.hypot(*way)
     tip, side = curve[-1] - distance * way, 3 * way[::-1] * (1, -1)
     sketch.shape([tip, tip - 8 * way + side, tip - 8 * way - side], solid=True)
 
 
-def _places(graph: Network) -> Any:
-    """Return points about one apart: those that the names give, or else by stress majorisation."""
+def _places(graph: Network) -> Floats:
+    """Place the nodes, with neighbours about 1 apart.
+
+    Names such as "2,3" are taken as a row and a column. Otherwise stress majorisation moves the
+    nodes until their distances are near the numbers of edges between them. The result is turned
+    so that the terminals lie from left to right.
+    """
     if all(re.fullmatch(r"-?[0-9]{1,2},-?[0-9]{1,2}", node) for node in graph.nodes):
-        return np.array([node.split(",")[::-1] for node in graph.nodes], float) * (1, -1)
+        cells = (node.split(",") for node in graph.nodes)
+        return np.array([(float(column), -float(row)) for row, column in cells])
     count = len(graph.nodes)
     hops = np.where(np.eye(count), 0, np.inf)
     for tail, head in graph.edges.values():
@@ -106,28 +110,28 @@ def _places(graph: Network) -> Any:
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     centring = np.eye(count) - 1 / count
     sizes, axes = np.linalg.eigh(-centring @ hops**2 @ centring / 2)
-    places = axes[:, :-3:-1] * np.sqrt(np.abs(sizes[:-3:-1]))
-    places += np.random.default_rng(0).normal(0, 0.02, places.shape)  # Parts nodes that coincide.
+    places: Floats = axes[:, :-3:-1] * np.sqrt(np.abs(sizes[:-3:-1]))
+    places += np.random.default_rng(0).normal(0, 0.02, places.shape)  # So that no nodes coincide.
     weights = 1 / np.where(hops, hops, np.inf) ** 2
     for _ in range(_RELAXATIONS):
         for node in range(count):
             away = places[node] - places
-            wanted = (
-                places + hops[node, :, None] * away / np.maximum(np.hypot(*away.T), 1e-9)[:, None]
-            )
+            distances = np.maximum(np.hypot(*away.T), 1e-9)[:, None]
+            wanted = places + hops[node, :, None] * away / distances
             places[node] = weights[node] @ wanted / weights[node].sum()
     x, y = places[graph.terminals[-1]] - places[graph.terminals[0]]
     places = places @ np.array([[x, -y], [y, x]]) / np.hypot(x, y)
     places[:, 1] *= -1 if places[min(1, count - 1), 1] < places[:, 1].mean() else 1
-    return places / max(min(np.hypot(*(a - b)) for a, b in combinations(places, 2)), 0.5)
+    places /= max(min(np.hypot(*(a - b)) for a, b in combinations(places, 2)), 0.5)
+    return places
 
 
 def decision_diagram(diagram: Diagram, names: Sequence[str], outcomes: tuple[str, str]) -> Sketch:
-    """Lay out a diagram level by level. Solid edges are high, and dashed ones low."""
+    """Lay out a diagram level by level. An edge is solid where its variable is true."""
     sketch, (levels, lows, highs) = Sketch(), diagram.columns
     step = max([2 * _radius(name) for name in names] + [*map(box_width, outcomes)]) + 14
     parents: dict[int, list[float]] = defaultdict(list)
-    places: dict[int, Any] = {}
+    places: dict[int, Floats] = {}
     rows = [range(x.start, x.stop) for _, x in reversed(diagram.layers)]
     for depth, row in enumerate([*rows, range(2) if rows else diagram.roots]):
         order = sorted(row, key=lambda node: float(np.mean(parents[node] or [0])))
@@ -144,16 +148,15 @@ def decision_diagram(diagram: Diagram, names: Sequence[str], outcomes: tuple[str
         sketch.label(x, y, name, name)
         for child in (lows[node], highs[node]):
             others = np.array([p for n, p in places.items() if n not in (node, child)])
-            sketch.line(
-                *_around(places[node], places[child], others, step), dashed=child == lows[node]
-            )
+            curve = _around(places[node], places[child], others, step)
+            sketch.line(*curve, dashed=child == lows[node])
     return sketch
 
 
-def _around(start: Any, end: Any, obstacles: Any, step: float) -> Any:
+def _around(start: Floats, end: Floats, obstacles: Floats, step: float) -> Floats:
     """Return the straightest curve that runs through the fewest nodes."""
 
-    def hits(curve: Any) -> int:
+    def hits(curve: Floats) -> int:
         gaps = np.abs(curve[:, None] - obstacles.reshape(-1, 2))
         return int((gaps < (max(step / 2 - 12, 14), 14)).all(axis=2).any(axis=0).sum())
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from symrel.arithmetic.values import Floats, as_value
+from symrel.arithmetic.values import Floats, Result, Value, as_value
+from symrel.display.grid import Grid, Heading
+from symrel.display.notation import symbol_of
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.measures.changes import Changes
@@ -21,25 +23,41 @@ from symrel.names import as_count, as_items
 from symrel.plotting import tables as plots
 
 if TYPE_CHECKING:
-    from symrel.plotting.tables import Axes
+    from matplotlib.axes import Axes
 
 
-def _axis(values: Any, what: str) -> Floats:
+def _axis(values: object, what: str) -> Floats:
     floats = plots.as_floats(what, as_items(values, what))
     return np.asarray(as_value(floats, what))
 
 
 def plot_over_time(
-    system: Any,
-    times: Any,
-    measure: Callable[..., Any] | None = None,
+    system: System,
+    times: Iterable[Value],
+    measure: Callable[..., Result] | None = None,
     ax: Axes | None = None,
-    **options: Any,
+    **options: object,
 ) -> Axes:
     """Plot the reliability, or a measure, against time.
 
-    ``measure`` is a function of the system, such as ``sr.hazard`` or ``sr.birnbaum``. It gets the
-    ``options``, as ``sr.sensitivity`` needs ``wrt=``.
+    Parameters
+    ----------
+    system
+        A model whose components have lifetime laws.
+    times
+        The times to plot at.
+    measure
+        A function of the model, such as ``sr.hazard`` or ``sr.birnbaum``. A table gives a curve
+        for each of its rows. The default is the reliability.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **options
+        Further arguments for the measure, such as the ``wrt=`` of ``sr.sensitivity``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the chart.
 
     Examples
     --------
@@ -47,32 +65,49 @@ def plot_over_time(
     """
     axis = _axis(times, "times")
     timed = system.given(t=axis, exact=False)
-    function: Any = type(timed).reliability if measure is None else measure
+    function: Callable[..., Result] = type(timed).reliability if measure is None else measure
     try:
         inspect.signature(function).bind(timed, **options)
     except TypeError as error:
         raise ModelError(f"the measure must be a function, with its options: {error}") from None
     result = function(timed, **options)
-    if not isinstance(result, Table | Columns):
-        title = "reliability" if measure is None else getattr(measure, "__name__", "")
-        values = {"": {"": plots.as_floats("the system", result)}}
-        return plots.curves(ax, axis, values, "time", title.replace("<lambda>", ""))
-    return plots.table_curves(ax, axis, result._display_(), "time")
+    if isinstance(result, Table | Columns):
+        return plots.curves(ax, axis, result._display_(), "time")
+    title = getattr(function, "__name__", "").replace("<lambda>", "")
+    grid = Grid("", [Heading(title, symbol_of(title))], [("the system", [result])])
+    return plots.curves(ax, axis, grid, "time")
 
 
 def plot_change(
     system: System | Multilinear,
-    sizes: Any,
-    dq: Any = None,
-    dp: Any = None,
+    sizes: Iterable[Value],
+    dq: object = None,
+    dp: object = None,
     orders: Sequence[int] = (1, 2),
     over: str = "exact",
     ax: Axes | None = None,
 ) -> Axes:
     """Plot D, D^k and D^T against the size of the change, as in Borgonovo's Figures 1 and 2.
 
-    The change is each of the ``sizes`` times ``dq`` or ``dp``; the default is ``dq=1``.
-    ``over`` is as for ``differential``.
+    Parameters
+    ----------
+    system
+        A model whose components all have numbers.
+    sizes
+        The factors by which the change is multiplied, one for each point of the curves.
+    dq, dp
+        The direction of the change, stated as for ``differential``. The default is ``dq=1``.
+    orders
+        The orders k to plot D^k for. Order 1 is D.
+    over
+        What D and D^k are divided by: the "exact" change, or the "truncated" Taylor sum.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the chart.
 
     Examples
     --------
@@ -89,30 +124,41 @@ def plot_change(
         f"D^{k}" if k > 1 else "D": differential(model, scaled, order=k, over=over) for k in listed
     }
     tables["D^T"] = total_order(model, scaled)
-    rows = {i: {title: plots.as_floats(i, x[i]) for title, x in tables.items()} for i in scaled}
-    return plots.curves(ax, axis, rows, "size of the change", "share of the change")
+    headings = [Heading(title, table.symbol) for title, table in tables.items()]
+    rows = [(name, [table[name] for table in tables.values()]) for name in scaled]
+    ax = plots.curves(ax, axis, Grid("component", headings, rows), "size of the change")
+    ax.set_ylabel("share of the change")
+    return ax
 
 
-def plot_core_index(results: Mapping[Any, Any], ax: Axes | None = None) -> Axes:
+def plot_core_index(results: Mapping[Value, Result], ax: Axes | None = None) -> Axes:
     """Plot the core indices against the budget, as in Toppila and Salo's Figure 1.
 
-    ``results`` maps each budget to what ``portfolios`` or ``sampled_core_index`` gave for it.
+    Parameters
+    ----------
+    results
+        For each budget, what ``portfolios`` or ``sampled_core_index`` gave.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the chart.
 
     Examples
     --------
     >>> system = sr.examples.bridge().given(q=sr.Between(0.1, 0.2))
     >>> axes = sr.plot_core_index({budget: sr.portfolios(system, budget) for budget in (1, 2)})
     """
-    tables = (
-        [getattr(x, "core_index", x) for x in results.values()]
-        if isinstance(results, Mapping)
-        else []
-    )
+    given = results.values() if isinstance(results, Mapping) else ()
+    tables: list[Result] = [getattr(x, "core_index", x) for x in given]
     if not tables or not all(isinstance(table, Table) for table in tables):
         raise ModelError("results must map each budget to its portfolios")
     names = list(tables[0])
     matrix = np.array([[float(table[name]) for name in names] for table in tables])
-    ax = plots.heat_map(ax, matrix, list(map(str, results)), names, "core index", signed=False)
+    label = plots.measure_label(tables[0].title, tables[0].symbol)
+    ax = plots.heat_map(ax, matrix, list(map(str, results)), names, label, signed=False)
     ax.set(xlabel="component", ylabel="budget")
     return ax
 
@@ -120,7 +166,19 @@ def plot_core_index(results: Mapping[Any, Any], ax: Axes | None = None) -> Axes:
 def plot_effects(effects: Columns, most: int = 20, ax: Axes | None = None) -> Axes:
     """Plot a Pareto chart of the largest effects, as in Toppila and Salo's Figure 3.
 
-    ``effects`` comes from ``effects`` or ``interval_effects``.
+    Parameters
+    ----------
+    effects
+        What ``effects`` or ``interval_effects`` returned.
+    most
+        How many components to show, starting with the largest total effect.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the chart.
 
     Examples
     --------
@@ -131,6 +189,7 @@ def plot_effects(effects: Columns, most: int = 20, ax: Axes | None = None) -> Ax
         raise ModelError("plot_effects takes what effects() or interval_effects() returns")
     rows = {i: [float(plots.as_floats(i, effects[x][i])) for x in titles] for i in effects["total"]}
     names = sorted(rows, key=lambda name: -abs(rows[name][0]))[:most]
-    ax = plots.bars(plots.new_axes(ax, 7), names, titles, np.array([rows[i] for i in names]), True)
+    labels, legend = list(map(plots.as_plain_text, names)), list(map(plots.measure_label, titles))
+    ax = plots.bars(plots.new_axes(ax, 7), labels, legend, np.array([rows[i] for i in names]), True)
     ax.set(xlabel="component", ylabel="effect")
     return ax
