@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any, overload
 
+import sympy
+
 from symrel.diagram.unfold import consecutive_run
 from symrel.errors import ModelError
 from symrel.logic.formula import Formula, all_of, any_of, at_least, variable
@@ -12,13 +14,21 @@ from symrel.model.symbolic_size import KOutOfN
 from symrel.model.system import System
 from symrel.names import Name, as_count, as_items, as_name
 
-Part = Name | System
+BlockPart = Name | System
 
 
-def series(*parts: Part) -> System:
+def series(*parts: BlockPart) -> System:
     """Return the system that works when all its parts do.
 
-    A part is a name or a system, which brings its data. A repeated name is one component.
+    Parameters
+    ----------
+    *parts
+        Names or systems. A system brings its data, and a repeated name is one component.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -28,8 +38,18 @@ def series(*parts: Part) -> System:
     return _block("series", parts, any_of)
 
 
-def parallel(*parts: Part) -> System:
+def parallel(*parts: BlockPart) -> System:
     """Return the system that works when any of its parts does.
+
+    Parameters
+    ----------
+    *parts
+        Names or systems. A system brings its data, and a repeated name is one component.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -40,14 +60,28 @@ def parallel(*parts: Part) -> System:
 
 
 @overload
-def k_of_n(k: int, *parts: Part, n: int | None = None) -> System: ...
+def k_of_n(k: int, *parts: BlockPart, n: int | None = None) -> System: ...
 @overload
-def k_of_n(k: Any, *, n: Any) -> Any: ...
-def k_of_n(k: Any, *parts: Part, n: Any = None) -> System | KOutOfN:
+def k_of_n(k: int | sympy.Expr, *, n: int | sympy.Expr) -> Any: ...
+def k_of_n(
+    k: int | sympy.Expr, *parts: BlockPart, n: int | sympy.Expr | None = None
+) -> System | KOutOfN:
     """Return the system that works when at least k of its parts do.
 
-    ``n=`` in place of the parts names them 1 to n. If k or n is then a SymPy symbol, the
-    components are identical, and the results are the textbook formulas.
+    Parameters
+    ----------
+    k
+        The number of parts that must work.
+    *parts
+        Names or systems. A system brings its data, and a repeated name is one component.
+    n
+        The number of components, in place of the parts. They are named 1 to n.
+
+    Returns
+    -------
+    System or KOutOfN
+        The system, in success logic. If k or n is a SymPy symbol, it is a ``KOutOfN``, whose
+        components are identical and whose results are the textbook's formulas.
 
     Examples
     --------
@@ -68,8 +102,22 @@ def k_of_n(k: Any, *parts: Part, n: Any = None) -> System | KOutOfN:
     return _block("k_of_n", parts, lambda xs: at_least(len(xs) - _k(k, len(xs)) + 1, xs))
 
 
-def consecutive(k: int, parts: Iterable[Part], circular: bool = False) -> System:
+def consecutive(k: int, parts: Iterable[BlockPart], circular: bool = False) -> System:
     """Return the system that fails when k neighbours do, in a line or in a circle.
+
+    Parameters
+    ----------
+    k
+        The number of neighbours whose failure fails the system.
+    parts
+        Names or systems, in their order along the line.
+    circular
+        Whether the last part is next to the first.
+
+    Returns
+    -------
+    System
+        The system, in failure logic.
 
     Examples
     --------
@@ -108,11 +156,11 @@ def _block(
         x.failure_function.failure if isinstance(x, System) else variable(as_name(x)) for x in parts
     ]
     unmentioned = (name for system in systems for name in system.failure_function.unmentioned)
-    core = FailureFunction(failure(inputs), unmentioned)
+    function = FailureFunction(failure(inputs), unmentioned)
     data = Data.merged(system.given_data for system in systems)
-    if any(name in core.components for group in data.common_causes for name in group.members):
+    if any(name in function.components for group in data.common_causes for name in group.members):
         raise ModelError(
             "apply .with_common_cause() to the whole system if parts share its members"
         )
     forms = {system.form for system in systems} - {None}
-    return System(core, logic, data, form=forms.pop() if len(forms) == 1 else None)
+    return System(function, logic, data, form=forms.pop() if len(forms) == 1 else None)

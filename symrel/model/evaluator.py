@@ -1,4 +1,4 @@
-"""The bridge from a model to a measure: its function and its data, in one number domain."""
+"""Runs a measure's definition on a model, in the number domain that its data call for."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ class ModelFunction:
 
 
 class Evaluator:
-    """A model at its data. What has no data is a symbol, in the notation of the logic."""
+    """A model at its data. A component with no data gets the symbol p or q, after the logic."""
 
     def __init__(self, model: Model, logic: str | None = None, form: str | None = None) -> None:
         """``logic`` and ``form`` take the place of the model's own."""
@@ -75,7 +75,7 @@ class Evaluator:
         self.degrees = function.degrees
 
     def prepare(self) -> int:
-        """Build what is swept, and return its size. A refusal brings bounds on Q."""
+        """Build the diagrams, and return their size. If they are too large, say where Q lies."""
         model = self.model
         if model.function is not None:
             return model.function.size
@@ -114,7 +114,7 @@ class Evaluator:
         return failure.prime_sets if model.is_rare_event else Probability(failure.structure)
 
     def _outline(self, numbers: dict[Any, Number]) -> None:
-        """Prepare a short form: offer it names, and choose the function Q that it sweeps."""
+        """Prepare a short form: suggest names for its parts, and choose the function Q."""
         model, record = self.model, numbers[Record]
         point = {name: numbers[name] for name in self.point}
         offer_component_names(record, point, model.given_data)
@@ -124,7 +124,14 @@ class Evaluator:
     def run(
         self, formula: Definition[K], extras: Mapping[Any, Value] | None = None, **options: Any
     ) -> dict[K, Result]:
-        """Compute a formula that is linear in each q and in each extra input."""
+        """Compute ``formula(Q, point, extras)``, and return its results as users get them.
+
+        ``point`` holds each component's q and p. ``Q.value(point)`` gives Q and h there, and
+        ``Q.gradient(point)`` also gives each derivative. The formula may add, subtract and
+        multiply, and must stay linear in each q and each extra input. To divide, it returns a
+        ``Ratio``. The same code then serves symbols, fractions, floats, arrays and intervals.
+        The ``options`` are those of ``run_on_numbers``.
+        """
         return self.run_on_numbers(
             lambda numbers, given: formula(
                 self.function(numbers), {name: numbers[name] for name in self.point}, given

@@ -45,6 +45,13 @@ _MOST_PRIMES_SHOWN = 40
 class Event(Shown):
     """A set of states of a system, with the operators ``&``, ``|``, ``^``, ``-``, ``~``, ``<=``.
 
+    Parameters
+    ----------
+    system
+        The system whose states it holds. Make an event with ``system.event`` or ``system.failure``.
+    formula
+        What is true in those states.
+
     Examples
     --------
     >>> tree = sr.fails_when("(A | B) & C").given(q="1/2")
@@ -58,14 +65,12 @@ class Event(Shown):
     def __init__(self, system: Model, formula: Formula) -> None:
         if system.is_rare_event:
             raise ModelError("events are exact; use the system without .rare_event()")
-        self._system = system
+        self._system, self._formula = system, formula
+        self.components = system.components
         self.failure_function = FailureFunction(formula)
 
     def _combined(self, other: object, gate: Callable[[list[Formula]], Formula]) -> Event:
-        return Event(
-            self._system,
-            gate([self.failure_function.failure, failure_formula(self._system, other)]),
-        )
+        return Event(self._system, gate([self._formula, failure_formula(self._system, other)]))
 
     def __and__(self, other: Event | str) -> Event:
         return self._combined(other, all_of)
@@ -80,7 +85,7 @@ class Event(Shown):
         return self._combined(other, lambda pair: all_of([pair[0], negation(pair[1])]))
 
     def __invert__(self) -> Event:
-        return Event(self._system, negation(self.failure_function.failure))
+        return Event(self._system, negation(self._formula))
 
     @property
     def is_empty(self) -> bool:
@@ -99,41 +104,58 @@ class Event(Shown):
         return self <= other and self != other
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Event) or other._system.components != self._system.components:
+        if not isinstance(other, Event) or other.components != self.components:
             return NotImplemented
         return (self ^ other).is_empty
 
     def __hash__(self) -> int:
         return hash(self.count())
 
-    def conditioned(self, failed: Any = (), working: Any = ()) -> Event:
-        """Return the event with the states of some components fixed: the s|E of the papers."""
+    def conditioned(self, failed: object = (), working: object = ()) -> Event:
+        """Return the event with the states of some components fixed: the s|E of the papers.
+
+        Parameters
+        ----------
+        failed, working
+            The names of the components to fix in each state.
+
+        Returns
+        -------
+        Event
+            The states that would be in this event, were those components so.
+        """
         down, up = (
             ()
             if isinstance(x, list | tuple | set | frozenset) and not x
-            else as_group(x, self._system.components)
+            else as_group(x, self.components)
             for x in (failed, working)
         )
         for name in set(down) & set(up):
             raise ModelError(f"{name!r} cannot be both failed and working")
-        return Event(
-            self._system, forced(forced(self.failure_function.failure, down, True), up, False)
-        )
+        return Event(self._system, forced(forced(self._formula, down, True), up, False))
 
     def probability(self, given: Event | str | None = None) -> Result:
-        """Return the probability at the system's data, or the probability given another event."""
+        """Return the probability at the system's data, or the probability given another event.
+
+        Parameters
+        ----------
+        given
+            An event or a failure formula to condition on.
+
+        Returns
+        -------
+        Expression, float or array
+            A formula in what has no data, and otherwise a number of the data's kind.
+        """
         if given is None:
-            return at_chances(
-                self._system, [self.failure_function.failure], lambda x: {"P": x[0].failed}
-            )["P"]
-        formulas = [(self & given).failure_function.failure, failure_formula(self._system, given)]
-        return at_chances(self._system, formulas, lambda x: {"P": Ratio(x[0].failed, x[1].failed)})[
-            "P"
-        ]
+            return at_chances(self._system, [self._formula], lambda P: {"P": P[0].failed})["P"]
+        condition = failure_formula(self._system, given)
+        events = [all_of([self._formula, condition]), condition]
+        return at_chances(self._system, events, lambda P: {"P": Ratio(P[0][0], P[1][0])})["P"]
 
     def count(self) -> int:
         """Return the number of states, without listing them."""
-        names = self._system.components
+        names = self.components
         point = dict.fromkeys(names, Chances(Fraction(1, 2), Fraction(1, 2)))
         return int(
             Probability(self.failure_function.structure).value(point).failed * 2 ** len(names)
@@ -148,7 +170,7 @@ class Event(Shown):
         states = []
         for literals in self._disjoint_products():
             failed = frozenset(name for name, truth in literals.items() if truth)
-            free = [name for name in self._system.components if name not in literals]
+            free = [name for name in self.components if name not in literals]
             choices = product((False, True), repeat=len(free))
             states += [failed.union(compress(free, choice)) for choice in choices]
         return frozenset(states)
@@ -159,17 +181,20 @@ class Event(Shown):
 
     @cached_property
     def _cover(self) -> list[Product] | None:
-        """Prime implicants of which none can be spared, or None if they are many."""
-        core = self.failure_function
-        if core.structure.size > _MOST_NODES_SHOWN or core.prime_sets.count() > _MOST_PRIMES_SHOWN:
+        """A list of prime implicants that covers the event with none to spare, or None if long."""
+        function = self.failure_function
+        if (
+            function.structure.size > _MOST_NODES_SHOWN
+            or function.prime_sets.count() > _MOST_PRIMES_SHOWN
+        ):
             return None
         primes = [
             sorted(((str(name), truth) for name, truth in x), key=lambda x: natural_key(x[0]))
-            for order in core.prime_sets.orders()
-            for x in core.prime_sets.of_order(order)
+            for order in function.prime_sets.orders()
+            for x in function.prime_sets.of_order(order)
         ]
         primes.sort(key=lambda x: (len(x), [(natural_key(name), not truth) for name, truth in x]))
-        for prime in [] if core.is_monotone else primes[::-1]:
+        for prime in [] if function.is_monotone else primes[::-1]:
             rest = [other for other in primes if other is not prime]
             if self <= Event(self._system, any_of(map(_conjunction, rest))):
                 primes = rest
@@ -207,7 +232,7 @@ def failure_formula(system: Model, statement: object) -> Formula:
     """Read an event, a name or a formula, in which a component or a gate means "is failed"."""
     components, gates = set(system.components), system.failure_function.gates
     if isinstance(statement, Event):
-        if statement._system.components != system.components:
+        if statement.components != system.components:
             raise ModelError("the event belongs to a system with other components")
         return statement.failure_function.failure
     if hasattr(statement, "failure_function"):
@@ -235,7 +260,7 @@ def at_chances(
     formula: Callable[[list[Chances]], dict[Any, Number]],
     degree: int = 1,
 ) -> dict[Any, Result]:
-    """Compute a formula of the probabilities of several events, with products up to a degree."""
+    """Compute a formula of several events' probabilities, of which it multiplies ``degree``."""
     formulas = list(formulas)
     structure = build_together(formulas, like=system.failure_function.structure_if_built)
     evaluator = Evaluator(system)

@@ -20,7 +20,7 @@ from symrel.size_limits import limits
 
 
 class Network(NamedTuple):
-    """Edges by name, between the places of ``nodes``. ``failing`` is as for ``network``."""
+    """A graph as ``network`` read it. An edge is a pair of positions in ``nodes``."""
 
     nodes: Sequence[str]
     edges: dict[str, tuple[int, int]]
@@ -38,7 +38,7 @@ class FailureFunction:
     def __init__(
         self, failure: Formula, unmentioned: Iterable[str] = (), spare: Iterable[Formula] = ()
     ) -> None:
-        """``unmentioned`` names components, and ``spare`` gates, that the formula may lack."""
+        """``unmentioned`` are components, and ``spare`` are gates, that the formula omits."""
         self.failure = failure
         self.unmentioned = frozenset(unmentioned)
         self.roots = Formula("together", (failure, *spare))
@@ -76,7 +76,7 @@ class FailureFunction:
 
     @property
     def structure_if_built(self) -> Structure | None:
-        """The decision diagrams, unless they have yet to be paid for."""
+        """The decision diagrams if they are built already, and otherwise None."""
         return vars(self).get("structure")
 
     @cached_property
@@ -107,17 +107,17 @@ class FailureFunction:
     @cached_property
     def dual(self) -> FailureFunction:
         """The dual function. Its true variables may be read as this one's working components."""
-        core = FailureFunction(dual(self.failure), self.unmentioned)
+        function = FailureFunction(dual(self.failure), self.unmentioned)
         if self.structure_if_built:
-            core.structure = self.structure.dual()
-        return core
+            function.structure = self.structure.dual()
+        return function
 
     @cached_property
     def _envelope(self) -> FailureFunction:
         structure = self.structure.with_top(derived.envelope(self.structure.top.diagram), True)
-        core = FailureFunction(as_formula(structure), self.components)
-        core.structure = structure
-        return core
+        function = FailureFunction(as_formula(structure), self.components)
+        function.structure = structure
+        return function
 
     @property
     def envelope(self) -> FailureFunction:

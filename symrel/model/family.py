@@ -21,6 +21,16 @@ _MOST_SHOWN = 16
 class Family(Set[frozenset[Any]]):
     """A read-only set of frozensets, listed only on demand and from the smallest up.
 
+    Parameters
+    ----------
+    sets
+        The diagram that holds them. ``minimal_cuts`` and its like make a family.
+    max_order
+        The largest size of set to keep.
+    stems
+        None if the members are names. Otherwise the letters of the symbols that stand for a true
+        and a false literal, such as "qp".
+
     Examples
     --------
     >>> cuts = sr.series(*(sr.parallel(f"a{i}", f"b{i}") for i in range(40))).minimal_paths()
@@ -31,7 +41,6 @@ class Family(Set[frozenset[Any]]):
     """
 
     def __init__(self, sets: Sets, max_order: int | None, stems: str | None = None) -> None:
-        """Hold names, or else symbols with the ``stems`` of a true and a false literal."""
         self._sets = sets
         self._max_order = None if max_order is None else as_count(max_order, "max_order", 0)
         self._stems = stems
@@ -44,7 +53,7 @@ class Family(Set[frozenset[Any]]):
         return self.count() > 0
 
     def __len__(self) -> int:
-        # list() asks for the length first, so this refuses at once what iteration would later.
+        # list() asks for the length first. Refusing here saves listing a million sets in vain.
         if (count := self.count()) > limits.sets:
             raise self._too_many()
         return count
@@ -98,8 +107,8 @@ class Family(Set[frozenset[Any]]):
             f"(limits.sets = {limits.sets:,}); use .count(), or trim them with max_order="
         )
 
-    def _head(self, most: int = _MOST_SHOWN) -> Listing:
-        head = list(islice(self, most))
+    def _head(self) -> Listing:
+        head = list(islice(self, _MOST_SHOWN))
         return Listing(head, self.count() - len(head))
 
     def _display_(self) -> Listing:

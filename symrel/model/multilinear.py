@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 import sympy
 
@@ -13,7 +13,7 @@ from symrel.display.grid import Equation, for_notebook
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.model.base import Model
-from symrel.model.data import per_component
+from symrel.model.data import Data
 from symrel.model.expression import Expression
 from symrel.names import shown
 
@@ -70,19 +70,11 @@ class Multilinear(Model):
     def _why_not_monotone(self) -> str:
         return "an expression whose Q rises with each q, from 0 to 1"
 
-    def given(self: AnyMultilinear, **data: Any) -> AnyMultilinear:
-        """Return a copy with values for the variables.
-
-        Parameters
-        ----------
-        **data
-            As for ``Model.given``. A variable that is no p or q takes only ``q=``.
-        """
-        for keyword in ("p", "lifetime"):
-            for name in per_component(data.get(keyword), self.components, keyword):
-                if name in self.function.plain:
-                    raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
-        return super().given(**data)
+    def with_data(self: AnyMultilinear, data: Data) -> AnyMultilinear:
+        for name in self.function.plain.keys() & data.known.keys():
+            if getattr(data.known[name], "stem", None) != "q":
+                raise ModelError(f"{name!r} is no component's p or q; give its value as q=")
+        return super().with_data(data)
 
     def point(self, logic: str) -> dict[str, Chances]:
         plain, known = self.function.plain.items(), self.given_data.known

@@ -11,7 +11,9 @@ from symrel.model.system import System
 from symrel.names import as_items, as_name, by_name, check_choice, shown, unknown
 
 
-def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool = False) -> System:
+def network(
+    edges: Any, terminals: object, failing: str = "edges", directed: bool = False
+) -> System:
     """Return the system that works when the terminals are connected.
 
     Parameters
@@ -27,6 +29,11 @@ def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool =
     directed
         Whether an edge leads only from u to v, as it does in a NetworkX ``DiGraph``. The first
         terminal must then reach each of the others; for "all", that is the first node.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -56,17 +63,17 @@ def network(edges: Any, terminals: Any, failing: str = "edges", directed: bool =
         names |= {Element(False, place): name for name, place in inner.items()}
     diagram, elements = disconnection(ends, list(wanted), names, bool(directed))
     failure = Formula("rule", tuple(variable(names[element]) for element in elements), diagram)
-    core = FailureFunction(failure, names.values())
+    function = FailureFunction(failure, names.values())
     links = dict(zip(named, ends, strict=True))
-    core.network = Network(list(number), links, list(wanted), failing, bool(directed))
-    return System(core, "success")
+    function.network = Network(list(number), links, list(wanted), failing, bool(directed))
+    return System(function, "success")
 
 
 def _node_name(node: Hashable) -> str:
     return ",".join(map(_node_name, node)) if isinstance(node, tuple) else as_name(node)
 
 
-def _ends(name: str, edge: Any, number: dict[str, int]) -> tuple[int, int]:
+def _ends(name: str, edge: object, number: dict[str, int]) -> tuple[int, int]:
     nodes = [] if isinstance(edge, str) or not isinstance(edge, Iterable) else list(edge)
     if len(nodes) != 2:
         raise ModelError(f"the edge {name!r} must be a pair of nodes, not {shown(edge)}")
@@ -74,7 +81,7 @@ def _ends(name: str, edge: Any, number: dict[str, int]) -> tuple[int, int]:
     return tail, head
 
 
-def _terminals(terminals: Any, number: dict[str, int]) -> dict[int, None]:
+def _terminals(terminals: object, number: dict[str, int]) -> dict[int, None]:
     is_all = isinstance(terminals, str) and terminals == "all"
     names = list(number) if is_all else list(map(_node_name, as_items(terminals, "terminals")))
     for name in names:

@@ -1,4 +1,4 @@
-"""Q for the short forms: swept through the gates and the modules, which lend their names."""
+"""Q for the short forms. It is computed gate by gate, so that each part can get a name."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from symrel.model.base import Model
 
 _MOST_MEMBERS_IN_A_NAME = 3
-_WORTH_A_NAME_WITH_DOTS = 4  # Symbols. A shorter formula says more than such a name.
+_WORTH_A_NAME_WITH_DOTS = 4  # A formula of fewer symbols says more than a name like Q_{a,...,z}.
 _TERMS_PER_NODE = 3
 
 
@@ -34,7 +34,7 @@ def letter_for(logic: str, data: Data) -> str:
 
 
 def offer_component_names(record: Record, point: Point, data: Data) -> None:
-    """Let a component's probability, where it is a formula that needs a name, take its own."""
+    """Suggest a name such as Q_pump for each component's probability, in case it is long."""
     letters = "Q", letter_for("success", data)
     for name, pair in point.items() if record.uses_names else ():
         for letter, chance in zip(letters, pair, strict=True):
@@ -43,20 +43,20 @@ def offer_component_names(record: Record, point: Point, data: Data) -> None:
 
 def outlined(model: Model, record: Record, point: Point, logic: str) -> Unreliability:
     """Return the function Q to record, and name the probabilities of its parts at the point."""
-    core, data, is_rare = model.failure_function, model.given_data, model.is_rare_event
-    size = core.prime_sets.size if is_rare else core.structure.size
+    function, data, is_rare = model.failure_function, model.given_data, model.is_rare_event
+    size = function.prime_sets.size if is_rare else function.structure.size
     if size * _TERMS_PER_NODE > record.graph.most_terms:
         raise record.graph.too_large()
     if not is_rare:
-        function = _Exact(core.outline, record, logic, data)
-        function.name_parts(point)
-        return function
-    if not core.structure.is_known_monotone:
-        return core.prime_sets
+        exact = _Exact(function.outline, record, logic, data)
+        exact.name_parts(point)
+        return exact
+    if not function.structure.is_known_monotone:
+        return function.prime_sets
     if record.uses_names:
-        totals = core.outline_sets.totals(lambda literal: point[literal[0]].failed)
-        _name(record, core.outline, data, {part: x for (part, _), x in totals.items()}, "Q")
-    return core.outline_sets
+        totals = function.outline_sets.totals(lambda literal: point[literal[0]].failed)
+        _name(record, function.outline, data, {part: x for (part, _), x in totals.items()}, "Q")
+    return function.outline_sets
 
 
 class _Exact:

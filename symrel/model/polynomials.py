@@ -54,16 +54,16 @@ def apart(evaluator: Evaluator) -> Callable[[Literals], Number]:
     model, is_failure = evaluator.model, evaluator.logic == "failure"
     if isinstance(model.function, Expression):
         return model.function.at
-    core = model.failure_function
+    function = model.failure_function
     if not model.is_rare_event:
         if is_failure:
-            return core.primes.polynomial
-        return lambda weights: core.dual.primes.polynomial(_swapped(weights))
+            return function.primes.polynomial
+        return lambda weights: function.dual.primes.polynomial(_swapped(weights))
     if is_failure:
-        return lambda weights: core.prime_sets.total(weights.__getitem__)
-    if core.is_monotone:
-        return lambda weights: 1 - core.prime_sets.total(lambda x: 1 - weights[x[0], False])
-    return lambda weights: 1 - core.prime_sets.total(weights.__getitem__)
+        return lambda weights: function.prime_sets.total(weights.__getitem__)
+    if function.is_monotone:
+        return lambda weights: 1 - function.prime_sets.total(lambda x: 1 - weights[x[0], False])
+    return lambda weights: 1 - function.prime_sets.total(weights.__getitem__)
 
 
 def run_apart(
@@ -118,13 +118,13 @@ def _disjoint(evaluator: Evaluator, is_apart: bool) -> Result:
         given |= _literals(name, _own_symbols(evaluator, name) if has_own_symbols else pair)
 
     def written(_: object, *values: sympy.Expr) -> sympy.Expr:
-        core, weights = model.failure_function, dict(zip(given, values, strict=True))
+        function, weights = model.failure_function, dict(zip(given, values, strict=True))
         if model.is_rare_event:
-            total = _sum_of_products(core.prime_sets, weights)
+            total = _sum_of_products(function.prime_sets, weights)
             return total if is_failure else 1 - total
         if not is_failure:
-            core, weights = core.dual, _swapped(weights)
-        return _sum_of_products(Sets.disjoint_products(core.structure), weights)
+            function, weights = function.dual, _swapped(weights)
+        return _sum_of_products(Sets.disjoint_products(function.structure), weights)
 
     return as_result(apply(written, list(given.values()), evaluator.exact))
 

@@ -11,7 +11,7 @@ from symrel.model.system import System
 from symrel.names import Name, as_items, as_name, shown
 
 
-def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
+def fails_when(formula: object, gates: Mapping[Any, object] | None = None) -> System:
     """Return the system that is failed when a formula is true. A name means "is failed".
 
     Parameters
@@ -21,6 +21,11 @@ def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
         the loosest), brackets, and ``atleast(k, ...)``. Quote a name that is not one word.
     gates
         The formula of each name that stands for a gate.
+
+    Returns
+    -------
+    System
+        The system, in failure logic.
 
     Examples
     --------
@@ -32,10 +37,18 @@ def fails_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     return System(FailureFunction(top, spare=spare), "failure")
 
 
-def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
+def works_when(formula: object, gates: Mapping[Any, object] | None = None) -> System:
     """Return the system that works when a formula is true. A name means "works".
 
-    The arguments are those of ``fails_when``.
+    Parameters
+    ----------
+    formula, gates
+        As for ``fails_when``.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -46,8 +59,8 @@ def works_when(formula: Any, gates: Mapping[Any, Any] | None = None) -> System:
     return System(FailureFunction(top, spare=spare), "success")
 
 
-def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
-    """Return the formula together with the gates that are over its components alone."""
+def _linked(formula: object, gates: Mapping[Any, object] | None) -> Formula:
+    """Return the formula, together with each unused gate that names only its components."""
     if gates is not None and not isinstance(gates, Mapping):
         raise ModelError(f"gates must map names to formulas, not be {shown(gates)}")
     parsed: dict[str, Formula] = {}
@@ -68,7 +81,15 @@ def _linked(formula: Any, gates: Mapping[Any, Any] | None) -> Formula:
 def from_cuts(sets: Iterable[Iterable[Name]]) -> System:
     """Return the system that fails when all the components of some set do.
 
-    The sets need not be minimal.
+    Parameters
+    ----------
+    sets
+        The cut sets, each a collection of names. They need not be minimal.
+
+    Returns
+    -------
+    System
+        The system, in failure logic.
 
     Examples
     --------
@@ -81,7 +102,15 @@ def from_cuts(sets: Iterable[Iterable[Name]]) -> System:
 def from_paths(sets: Iterable[Iterable[Name]]) -> System:
     """Return the system that works when all the components of some set do.
 
-    The sets need not be minimal.
+    Parameters
+    ----------
+    sets
+        The path sets, each a collection of names. They need not be minimal.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -95,6 +124,6 @@ def _sets(sets: object, kind: str) -> Iterator[list[Formula]]:
     known: dict[str, Formula] = {}
     for members in as_items(sets, f"the {kind} sets"):
         names = map(as_name, as_items(members, f"a {kind} set"))
-        # A set's own order changes from run to run, and the diagram would change with it.
+        # Python orders a set differently in each run. Sorting keeps the diagram the same.
         ordered = sorted(names) if isinstance(members, set | frozenset) else names
         yield [known.get(name) or known.setdefault(name, variable(name)) for name in ordered]

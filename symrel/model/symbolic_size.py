@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import sympy
@@ -16,7 +16,7 @@ from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.laws.parametric import Exponential
 from symrel.model.base import Model
-from symrel.model.data import Data, PerComponent
+from symrel.model.data import Data, same_datum
 from symrel.model.evaluator import ModelFunction
 from symrel.model.polynomials import FORMS_OF_A_POLYNOMIAL, checked_form
 from symrel.model.types import joint_members
@@ -75,17 +75,10 @@ class KOutOfN(Model):
     def closed_forms(self) -> Mapping[str, Callable[..., Result]]:
         return {"joint": self._joint, "mttf": self._mttf, "shapley": self._shapley}
 
-    def given(self, *, lifetime: PerComponent = None, **data: Any) -> KOutOfN:
-        """Return a copy with one reliability, unreliability or law for all the components.
-
-        Parameters
-        ----------
-        lifetime, **data
-            As for ``Model.given``.
-        """
-        if lifetime is Exponential:
-            lifetime = Exponential(rate=sympy.Symbol("lambda"))
-        return super().given(lifetime=lifetime, **data)
+    def with_data(self, data: Data) -> KOutOfN:
+        if same_datum(data.known.get(_EACH), Exponential.with_own_symbols(_EACH)):
+            data = replace(data, known={_EACH: Exponential(rate=sympy.Symbol("lambda"))})
+        return super().with_data(data)
 
     def point(self, logic: str) -> dict[str, Chances]:
         if self.given_data.known:

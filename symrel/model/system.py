@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import cast
 
 from symrel.catalogue import Needs
 from symrel.diagram import decomposition, polarity
@@ -52,12 +52,28 @@ class System(Model):
         return self.failure_function.components
 
     def in_logic(self, logic: str) -> System:
-        """Return the same system in the notation of "success" or of "failure"."""
+        """Return the same system in the notation of "success" or of "failure".
+
+        Parameters
+        ----------
+        logic
+            "success" or "failure".
+
+        Returns
+        -------
+        System
+            A copy, with the same data.
+        """
         check_choice(logic, LOGICS, "logic")
         return replace(self, logic=logic)
 
     def rare_event(self) -> System:
         """Return the same model with Q taken as the sum over the prime implicants of failure.
+
+        Returns
+        -------
+        System
+            A copy, with the same data.
 
         Examples
         --------
@@ -67,7 +83,13 @@ class System(Model):
         return replace(self, is_rare_event=True)
 
     def with_common_cause(
-        self, members: Any, *, beta: Any = None, mgl: Any = None, alpha: Any = None, phi: Any = None
+        self,
+        members: object,
+        *,
+        beta: object = None,
+        mgl: object = None,
+        alpha: object = None,
+        phi: object = None,
     ) -> System:
         """Return the system in which a group of like components can fail from common causes.
 
@@ -77,12 +99,19 @@ class System(Model):
 
         Parameters
         ----------
+        members
+            The names of the components in the group.
         beta
             The share of a member's failures that fail the whole group.
         mgl
             The multiple Greek letters β, γ, ....
         alpha, phi
             The factors for subsets of one, two, ... members.
+
+        Returns
+        -------
+        System
+            A copy whose components include the common-cause events.
 
         Examples
         --------
@@ -98,8 +127,8 @@ class System(Model):
             raise ModelError(f"{name!r} is in a common-cause group already")
         for name in set(group.events).intersection(self.components):
             raise ModelError(f"{name!r} names both a component and a common-cause event")
-        core = self.failure_function.substituted(group.gates())
-        return replace(self, failure_function=core, given_data=self.given_data.with_group(group))
+        failure = self.failure_function.substituted(group.gates())
+        return replace(self, failure_function=failure, given_data=self.given_data.with_group(group))
 
     @property
     def gates(self) -> tuple[str, ...]:
@@ -111,8 +140,18 @@ class System(Model):
         """The event that the system is failed."""
         return Event(self, self.failure_function.failure)
 
-    def event(self, formula: Any) -> Event:
+    def event(self, formula: object) -> Event:
         """Return the event of a formula, in which a component or a gate means "is failed".
+
+        Parameters
+        ----------
+        formula
+            A name, a failure formula as for ``fails_when``, or a system.
+
+        Returns
+        -------
+        Event
+            The set of states in which the formula is true.
 
         Examples
         --------
@@ -145,9 +184,14 @@ class System(Model):
     def modules(self) -> tuple[frozenset[str], ...]:
         """Return the groups of components that act on the system as one, from the smallest up.
 
-        Left out are single components, the whole, and groups that overlap another, such as two of
-        three components in series. A system of several hundred components gets only the modules
-        that its formula shows.
+        It leaves out single components, the whole system, and groups that overlap another module,
+        such as two of three components in series. A system of several hundred components gets
+        only the modules that its formula shows.
+
+        Returns
+        -------
+        tuple of frozenset
+            The names in each module.
 
         Examples
         --------
@@ -158,13 +202,24 @@ class System(Model):
         return tuple(sorted(found, key=lambda names: (len(names), min(map(natural_key, names)))))
 
     def dual(self) -> System:
-        """Return the system with the structure function 1 - φ(1 - x): cuts become paths."""
+        """Return the system with the structure function 1 - φ(1 - x): cuts become paths.
+
+        Returns
+        -------
+        System
+            A copy, with the same data.
+        """
         if self.given_data.common_causes:
             raise ModelError("take the dual first, and then apply .with_common_cause()")
         return replace(self, failure_function=self.failure_function.dual)
 
     def coherent_envelope(self) -> System:
-        """Return the monotone system that fails in as few states as can be, these included.
+        """Return the smallest monotone system that is failed in every state in which this one is.
+
+        Returns
+        -------
+        System
+            A copy, with the same data.
 
         Examples
         --------
@@ -177,6 +232,16 @@ class System(Model):
         """Return the minimal sets of components whose failure, the rest working, fails the system.
 
         Those of a non-coherent system are its coherent envelope's.
+
+        Parameters
+        ----------
+        max_order
+            The largest size of set to keep.
+
+        Returns
+        -------
+        Family
+            The sets of names, listed only on demand.
         """
         return Family(self.failure_function.envelope.prime_sets, max_order)
 
@@ -184,13 +249,33 @@ class System(Model):
         """Return the minimal sets of components that, the rest failed, make the system work.
 
         They are the minimal cuts of the dual.
+
+        Parameters
+        ----------
+        max_order
+            The largest size of set to keep.
+
+        Returns
+        -------
+        Family
+            The sets of names, listed only on demand.
         """
         return Family(self.failure_function.dual.envelope.prime_sets, max_order)
 
     def prime_implicants(self, max_order: int | None = None, of: str = "failure") -> Family:
         """Return the minimal sets of p and q symbols that imply failure, whatever the rest do.
 
-        With ``of="success"``, they imply that the system works.
+        Parameters
+        ----------
+        max_order
+            The largest size of set to keep.
+        of
+            "failure", or "success" for the sets that imply that the system works.
+
+        Returns
+        -------
+        Family
+            The sets of symbols, listed only on demand.
 
         Examples
         --------

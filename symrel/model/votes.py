@@ -1,9 +1,8 @@
 """Weighted votes."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy
@@ -17,11 +16,21 @@ from symrel.model.system import System
 from symrel.names import by_name, shown
 
 
-def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> System:
+def weighted_vote(quota: object, weights: Iterable[object]) -> System:
     """Return the system that works when the working components weigh at least the quota.
 
-    ``weights`` is a mapping, or a list for components named 1, 2, .... A float is read as
-    the decimal typed.
+    Parameters
+    ----------
+    quota
+        The weight that the working components must reach.
+    weights
+        A mapping from names, or a list for components named 1, 2, .... A float is read as the
+        decimal typed.
+
+    Returns
+    -------
+    System
+        The system, in success logic.
 
     Examples
     --------
@@ -45,7 +54,7 @@ def weighted_vote(quota: Any, weights: Mapping[Any, Any] | Iterable[Any]) -> Sys
     )
 
 
-def as_amount(given: Any, what: str) -> Fraction:
+def as_amount(given: object, what: str) -> Fraction:
     """Read a number that is zero or more, exactly."""
     value = as_value(given, what)
     if isinstance(value, sympy.Expr | np.ndarray) or value < 0:
