@@ -105,3 +105,8 @@ def symbol_for(title: str) -> str | None:
         return next((x.variants[title] for x in records.values() if title in x.variants), None)
 
     return among(RECORDS) or among(all_measures())
+
+
+def short_title(title: str) -> str:
+    """Return the title of a measure's table, for a narrow column."""
+    return (RECORDS[title].short_name if title in RECORDS else None) or title

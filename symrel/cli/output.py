@@ -13,6 +13,7 @@ import sympy
 
 from symrel.arithmetic.values import Result, has_symbols
 from symrel.arithmetic.where import Where, separated
+from symrel.catalogue import short_title
 from symrel.display.document import latex
 from symrel.display.grid import Heading, as_text, is_nested
 from symrel.display.numerals import exact_text
@@ -20,12 +21,6 @@ from symrel.display.printers import Text
 from symrel.reporting.summary import READABLE_TERMS, Summary
 
 _PROBABILITY_DIGITS = 10
-_SHORT_TITLES = {
-    "fussell_vesely": "FV",
-    "risk_achievement_worth": "RAW",
-    "risk_reduction_worth": "RRW",
-    "improvement_potential": "improvement",
-}
 
 
 def _as_text(report: Summary) -> str:
@@ -39,7 +34,7 @@ def _as_text(report: Summary) -> str:
     # Formulas are too wide to stand side by side.
     is_stacked = any(has_symbols(x) for _, row in grid.rows for x in row)
     if not is_stacked:
-        headings = [Heading(_SHORT_TITLES.get(title, title), x) for title, x in grid.headings]
+        headings = [Heading(short_title(title), x) for title, x in grid.headings]
         grid = grid._replace(headings=headings)
     return "\n\n".join(["\n".join(lines).strip(), as_text(grid, None, is_stacked)])
 

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from itertools import islice
 
 import sympy
 
 from symrel.arithmetic.evaluation import SHORT_FORMS
-from symrel.arithmetic.values import has_symbols
+from symrel.arithmetic.values import Result, has_symbols
+from symrel.catalogue import MeasureRecord, all_measures
 from symrel.display.document import latex
+from symrel.display.grid import Listing
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError, TooLarge
 from symrel.formats.source import write_text
@@ -19,8 +23,8 @@ from symrel.latex_escapes import escape
 from symrel.laws.base import Law
 from symrel.measures.lifetime.life import mttf
 from symrel.measures.lifetime.shares import barlow_proschan
-from symrel.measures.power import banzhaf, shapley
 from symrel.measures.signatures import signature
+from symrel.model.family import Family
 from symrel.model.system import System, as_system
 from symrel.reporting.summary import Summary, length, shortest
 
@@ -32,6 +36,7 @@ _PREAMBLE = r"""\documentclass{article}
 _FONTS = r"""\usepackage[T1]{fontenc}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 """
+_SECTIONS = ("Importance", "Structural importance", "Lifetime")
 _MOST_SETS = 100
 _MOST_NODES = 20_000
 _MOST_SYMBOLS = 160
@@ -48,6 +53,22 @@ def report(
     It has the structure, the data, the polynomial, and the measures that the data allow. A part
     that would be too long to read is left out, with a line that says so. Formulas come in the
     system's form, or each in its shortest if the system has none.
+
+    Parameters
+    ----------
+    system
+        The system, with any data.
+    path
+        The file to write, if any.
+    title
+        The heading, as plain text.
+    digits
+        The significant digits of floats.
+
+    Returns
+    -------
+    str
+        The LaTeX source.
 
     Examples
     --------
@@ -75,24 +96,30 @@ def report(
 def _sections(
     summary: Summary, show: Callable[..., str]
 ) -> Iterator[tuple[str, Callable[[], list[str]]]]:
-    system = summary.system
+    system, names = summary.system, summary.system.components
     is_small = system.failure_function.structure.size <= _MOST_NODES
     has_laws = all(isinstance(system.given_data.known.get(i), Law) for i in system.components)
 
-    def sets(family: Any) -> list[str]:
-        head = family._head(_MOST_SETS)
-        return [f"There are {family.count():,}.", show(head)]
+    def sets(family: Family) -> list[str]:
+        head, count = list(islice(family, _MOST_SETS)), family.count()
+        return [f"There are {count:,}.", show(Listing(head, count - len(head)))]
 
     def polynomial() -> list[str]:
         values = [x for x in (summary.polynomial, summary.probability) if x is not None]
         return [show(x, summary.symbol) for x in values] or ["The polynomial is too long to print."]
 
+    def recorded(section: str) -> list[str]:
+        """Show the measures whose records name a section. Tables by component go side by side."""
+        records = [x for x in all_measures().values() if x.section == section]
+        results = {x.name: _unless_refused(x, system) for x in records}
+        tables = {k: x for k, x in results.items() if isinstance(x, Table) and tuple(x) == names}
+        others = ((x, results[x.name]) for x in records if x.name not in tables)
+        blocks = [show(Columns(tables))] if tables else []
+        return blocks + [show(value, x.symbol) for x, value in others if value is not None]
+
     def structural() -> list[str]:
-        table = Columns({"shapley": shapley(system), "banzhaf": banzhaf(system)})
-        return [
-            show(table),
-            *(["The signature is", show(signature(system), "s")] if system.is_monotone else []),
-        ]
+        last = ["The signature is", show(signature(system), "s")] if system.is_monotone else []
+        return [*recorded("Structural importance"), *last]
 
     def lifetime() -> list[str]:
         try:
@@ -112,11 +139,21 @@ def _sections(
     if system.given_data.known:
         yield "Data", lambda: [show(_data(system))]
     yield ("Unreliability" if summary.symbol == "Q" else "Reliability"), polynomial
-    yield "Importance", lambda: [show(summary.table)]
+    yield "Importance", lambda: [show(summary.table), *recorded("Importance")]
     if is_small and system.components and not system.is_rare_event:
         yield "Structural importance", structural
         if has_laws and system.is_monotone:
-            yield "Lifetime", lifetime
+            yield "Lifetime", lambda: [*lifetime(), *recorded("Lifetime")]
+    for section in dict.fromkeys(x.section for x in all_measures().values()):
+        if section is not None and section not in _SECTIONS:
+            yield f"${escape(section)}$", partial(recorded, section)
+
+
+def _unless_refused(record: MeasureRecord, system: System) -> Result | None:
+    """Return a measure, or None if it makes no sense for the system or for its data."""
+    with suppress(ModelError):
+        return shortest(system, record.function)
+    return None
 
 
 def _data(system: System) -> Table:

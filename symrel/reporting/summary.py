@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeVar
 
 import sympy
 
@@ -14,6 +13,7 @@ from symrel.arithmetic.values import Result, has_symbols
 from symrel.arithmetic.where import length_of_all
 from symrel.display.table import Columns, Table
 from symrel.errors import TooLarge, TooLong
+from symrel.generics import T
 from symrel.intervals.bounds import bounds
 from symrel.measures.birnbaum import birnbaum
 from symrel.measures.classical import importance
@@ -21,8 +21,6 @@ from symrel.model.data import has_interval
 from symrel.model.evaluator import Evaluator
 from symrel.model.system import System
 from symrel.size_limits import terms_at_most
-
-T = TypeVar("T")
 
 READABLE_TERMS = 100
 READABLE_SYMBOLS = 1_000
@@ -47,12 +45,13 @@ class Summary:
     @classmethod
     def of(cls, system: System) -> Summary:
         """Analyse a system."""
-        if not any(map(has_interval, system.given_data.known.values())):
+        has_intervals = any(map(has_interval, system.given_data.known.values()))
+        if not has_intervals:
             Evaluator(system).prepare()
         polynomial = _readable_polynomial(system)
         missing = system.given_data.lacking(system.components)
         try:
-            if any(map(has_interval, system.given_data.known.values())):
+            if has_intervals:
                 ranges = Columns({"birnbaum": bounds(system, birnbaum)})
                 return cls(system, polynomial, bounds(system, _probability), ranges)
             probability = shortest(system, _probability) if system.given_data.known else None
@@ -74,13 +73,8 @@ class Summary:
     def description(self) -> str:
         """What kind of system it is."""
         system, count = self.system, len(self.system.components)
-        kind = (
-            "coherent"
-            if system.is_coherent
-            else "monotone"
-            if system.is_monotone
-            else "non-coherent"
-        )
+        kind = "monotone" if system.is_monotone else "non-coherent"
+        kind = "coherent" if system.is_coherent else kind
         return f"A {kind} system of {count} component{'s' * (count != 1)}."
 
 
@@ -93,7 +87,7 @@ def length(result: Result) -> int:
 
 
 def shortest(system: System, measure: Callable[[System], T], forms: Sequence[str] = FORMS) -> T:
-    """Return a result in the system's form, or else in the shortest; of equals, in the first."""
+    """Return a result in the system's form, or else in its shortest. The first wins a tie."""
     if system.form is not None:
         return measure(system)
     best = measure(system.in_form(forms[-1]))
