@@ -57,6 +57,8 @@ from .reporting.document import report
 from .size_limits import limits
 from .symbols import dp, dq, p, q, t
 
+__version__: str
+
 __all__ = [
     # Stating a system
     "Model",

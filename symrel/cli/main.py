@@ -7,9 +7,9 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any, NoReturn
 
+from symrel import __version__
 from symrel.arithmetic.evaluation import FORMS
 from symrel.arithmetic.values import as_value
 from symrel.cli.output import FORMATS
@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=FORMS,
         help="how formulas are written (default: the shortest; expanded in CSV and JSON)",
     )
-    add("--version", action="version", version=f"symrel {version('symrel')}")
+    add("--version", action="version", version=f"symrel {__version__}")
     return parser
 
 
