@@ -122,8 +122,8 @@ def _places(graph: Network) -> Floats:
     x, y = places[graph.terminals[-1]] - places[graph.terminals[0]]
     places = places @ np.array([[x, -y], [y, x]]) / np.hypot(x, y)
     places[:, 1] *= -1 if places[min(1, count - 1), 1] < places[:, 1].mean() else 1
-    places /= max(min(np.hypot(*(a - b)) for a, b in combinations(places, 2)), 0.5)
-    return places
+    closest = min(np.hypot(*(a - b)) for a, b in combinations(places, 2))
+    return np.asarray(places / max(closest, 0.5))
 
 
 def decision_diagram(diagram: Diagram, names: Sequence[str], outcomes: tuple[str, str]) -> Sketch:
