@@ -31,10 +31,19 @@ def birnbaum(system: Model, kind: str = "signed") -> Table:
 
     Parameters
     ----------
+    system
+        Any model. A ``SurvivalSignature`` gives each type the sum over its members. A ``k_of_n``
+        with symbols for k or n gives the value of one component, in place of a table.
     kind
         "signed" is :math:`B_i`. "failure" is the probability of a state in which the component's
-        failure fails the system, "repair" of one in which its repair does, and "total" is their
-        sum. "signed" is "failure" minus "repair", which is 0 in a coherent system.
+        failure fails the system, "repair" is that of a state in which its repair fails the system,
+        and "total" is their sum. "signed" equals "failure" minus "repair", and "repair" is 0 in a
+        coherent system. These three need a ``System`` unless the model is monotone.
+
+    Returns
+    -------
+    Table
+        The importance for each component.
 
     References
     ----------
@@ -96,6 +105,17 @@ def birnbaum_split(system: Model) -> Columns:
         B_i^{\mathrm{failure}} = Q(i \text{ failed}) - Q = p_i B_i
 
     They add up to :math:`B_i`.
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives one table,
+        which holds the values of one component.
+
+    Returns
+    -------
+    Columns
+        The columns "functioning" and "failure", with a row for each component.
 
     References
     ----------

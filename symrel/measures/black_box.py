@@ -22,10 +22,16 @@ def finite_change(f: Callable[..., Any], before: Any, after: Any) -> Table:
     Parameters
     ----------
     f
-        It gets the inputs as one mapping or sequence, like ``before``. If it needs several
-        arguments, it gets them spread out, by keyword or by position.
+        The function. It gets the inputs as one mapping or sequence, like ``before``. If it takes
+        several arguments, it gets one input in each, by keyword or by position.
     before, after
-        Mappings with the same keys, or sequences of one length, whose inputs are named 1, 2, ....
+        The inputs :math:`x^0` and :math:`x^1`: mappings with the same keys, or sequences of one
+        length, whose inputs are named 1, 2, ....
+
+    Returns
+    -------
+    Table
+        :math:`D^T` for each input.
 
     References
     ----------

@@ -21,22 +21,34 @@ Deltas = Mapping[str, Number]
 
 
 @dataclass(frozen=True, repr=False)
-class _Proportional:
+class Proportional:
+    """A change by a ratio of each probability, as ``proportional`` returns it."""
+
     ratio: Value
 
     def __repr__(self) -> str:
         return f"proportional({self.ratio})"
 
 
-def proportional(ratio: Any) -> Any:
+def proportional(ratio: object) -> Proportional:
     """Return a change of ``ratio`` times each component's own q (as ``dq=``) or p (as ``dp=``).
+
+    Parameters
+    ----------
+    ratio
+        A number, a SymPy expression or an array. 0.1 is a rise by a tenth.
+
+    Returns
+    -------
+    Proportional
+        A value to pass as ``dq`` or ``dp``, for all components or for some.
 
     Examples
     --------
     >>> sr.taylor(sr.fails_when("A & B"), dq=sr.proportional("0.1")).total
     21*q_A*q_B/100
     """
-    return _Proportional(as_value(ratio, "the ratio of a proportional change"))
+    return Proportional(as_value(ratio, "the ratio of a proportional change"))
 
 
 class Changes:
@@ -62,7 +74,7 @@ class Changes:
                     raise ModelError(f"{name!r} is no component's p or q; give its change as dq=")
                 if (name, "q") in self.extras and not apart:
                     raise ModelError(f"{name!r} is given both dq= and dp=; one implies the other")
-                if isinstance(change, _Proportional):
+                if isinstance(change, Proportional):
                     self._proportional.add((name, stem))
                     change = change.ratio
                 self.extras[name, stem] = as_value(change, f"d{stem} of {name!r}")

@@ -68,6 +68,17 @@ def criticality(system: Model) -> Table:
 
     In a non-coherent system it takes the sign of :math:`B_i`.
 
+    Parameters
+    ----------
+    system
+        Any model. A ``SurvivalSignature`` gives each type the sum over its members. A ``k_of_n``
+        with symbols for k or n gives the value of one component, in place of a table.
+
+    Returns
+    -------
+    Table
+        CIF for each component.
+
     References
     ----------
     Lambert (1975); Dutuit and Rauzy (2015), section 3.
@@ -86,6 +97,17 @@ def diagnostic(system: Model) -> Table:
 
     .. math:: \mathrm{DIF}_i = q_i \, Q(i \text{ failed}) / Q
 
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives the value
+        of one component, in place of a table.
+
+    Returns
+    -------
+    Table
+        DIF for each component.
+
     References
     ----------
     Dutuit and Rauzy (2015), section 3, where it is called FVM.
@@ -103,6 +125,17 @@ def risk_achievement_worth(system: Model) -> Table:
     r"""Return the factor by which a component's failure raises the unreliability.
 
     .. math:: \mathrm{RAW}_i = Q(i \text{ failed}) / Q
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives the value
+        of one component, in place of a table.
+
+    Returns
+    -------
+    Table
+        RAW for each component.
 
     References
     ----------
@@ -127,7 +160,20 @@ def risk_reduction_worth(system: Model, inverse: bool = False) -> Table:
 
     .. math:: \mathrm{RRW}_i = Q / Q(i \text{ working})
 
-    It is infinite for a component in every cut set. ``inverse=True`` gives the reciprocal.
+    It is infinite for a component that is in every cut set.
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives the value
+        of one component, in place of a table.
+    inverse
+        Whether to give the reciprocal, which stays finite.
+
+    Returns
+    -------
+    Table
+        RRW for each component.
 
     References
     ----------
@@ -147,6 +193,17 @@ def improvement_potential(system: Model) -> Table:
 
     .. math:: \mathrm{IP}_i = Q - Q(i \text{ working}) = q_i B_i
 
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives the value
+        of one component, in place of a table.
+
+    Returns
+    -------
+    Table
+        IP for each component.
+
     References
     ----------
     Szajowski and Średnicka (2020), eq. 9, as the importance for the functioning of the system.
@@ -161,10 +218,28 @@ def improvement_potential(system: Model) -> Table:
 
 @measure("I", needs=Needs.LINEAR)
 def importance(system: Model) -> Columns:
-    """Return the usual measures side by side, keyed by the names of their functions.
+    r"""Return the usual measures side by side.
 
-    Fussell-Vesely importance can cost far more than all the others. Where it would, its column
-    is left out and a note says so; ``fussell_vesely`` then tries harder.
+    .. math:: I_i = (B_i, \mathrm{CIF}_i, \mathrm{DIF}_i, \mathrm{FV}_i,
+                     \mathrm{RAW}_i, \mathrm{RRW}_i, \mathrm{IP}_i)
+
+    Fussell-Vesely importance can cost far more than all the others. Where it would, its column is
+    left out and a note says so; call ``fussell_vesely`` to spend more on it.
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives one table,
+        which holds the values of one component. Only a ``System`` has Fussell-Vesely importance.
+
+    Returns
+    -------
+    Columns
+        A column for each measure, under the name of its function, and a row for each component.
+
+    References
+    ----------
+    Dutuit and Rauzy (2015), section 3; Fussell (1975).
 
     Examples
     --------

@@ -36,13 +36,20 @@ def critical_states(
 
     Parameters
     ----------
+    system
+        A ``System``. No other kind of model has the structure function that this needs.
     gate
-        The name of a gate or of a component, or a failure formula. For anything but one
-        component, the system and the gate must be coherent.
+        The name of a gate or of a component, or a failure formula. For anything but one component,
+        the system and the gate must be coherent.
     state
         "failed" or "working": the state of the system.
     definition
         "extreme" (BE), "exists" or "forall".
+
+    Returns
+    -------
+    Event
+        The set of the critical states.
 
     References
     ----------
@@ -93,9 +100,23 @@ def critical_formula(s: Formula, c: Formula, is_failed: bool, definition: str) -
 def zones(system: System, component: Name) -> Mapping[tuple[str, str, bool], Event]:
     r"""Return the eight sets into which a component splits the states of any system.
 
-    The keys are (state of the system, state of the component, is critical). For a literal L:
+    A component is critical in a state if changing it alone changes the system. For the system s and
+    the component's state L:
 
     .. math:: \mathrm{crit}(s, L) = \{L \cdot \pi \in s : \bar L \cdot \pi \notin s\}
+
+    Parameters
+    ----------
+    system
+        A ``System``. No other kind of model has the structure function that this needs.
+    component
+        The name of the component.
+
+    Returns
+    -------
+    Mapping
+        An ``Event`` for each key (state of the system, state of the component, whether the
+        component is critical), such as ``("failed", "working", True)``.
 
     References
     ----------

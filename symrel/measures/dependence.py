@@ -31,13 +31,26 @@ _SLACK = 1e-9
 def conditional_form(system: System, order: Any = None) -> ConditionalForm:
     r"""Return Q, or h in success logic, without assuming that the components are independent.
 
-    Each term of the inclusion-exclusion sum over the prime implicants becomes a chain:
+    Each term of the inclusion-exclusion sum over the prime implicants becomes a product of
+    conditional probabilities:
 
     .. math:: P(A \cap B \cap \bar C) = q_A \, q_{B|A} \, p_{C|A,B}
 
     The variables have the names "A", "B|A" and "C|A,B". A condition reads as in the system's own
     formula: A is failed in failure logic and works in success logic, and ~A is the opposite.
-    ``order`` lists the components to condition on first. The system's data are not used.
+
+    Parameters
+    ----------
+    system
+        A ``System``. No other kind of model has the structure function that this needs. The data
+        are not used.
+    order
+        The components to condition on first. The others follow in their own order.
+
+    Returns
+    -------
+    ConditionalForm
+        A model whose variables are the conditional probabilities.
 
     References
     ----------
@@ -80,7 +93,20 @@ def _label(name: str, conditions: Conditions, logic: str) -> str:
 
 
 class ConditionalForm(Multilinear):
-    """What ``conditional_form`` returns: a ``Multilinear`` that takes a joint distribution."""
+    """The reliability function of dependent components, as ``conditional_form`` returns it.
+
+    It is a ``Multilinear`` whose variables are conditional probabilities, such as "B|A". Its
+    ``given`` can also work them out from a joint distribution.
+
+    Parameters
+    ----------
+    expr
+        Q or h, in conditional probabilities.
+    system
+        The system that it describes.
+    variables
+        For each variable's name, its component and its conditions.
+    """
 
     def __init__(
         self, expr: sympy.Expr, system: System, variables: Mapping[str, tuple[str, Conditions]]
@@ -95,8 +121,21 @@ class ConditionalForm(Multilinear):
     ) -> ConditionalForm:
         """Return a copy with values, for single variables or from a joint distribution.
 
-        ``joint`` maps each state, as the tuple or frozenset of its failed components, to its
-        probability; states left out have none. Given what cannot happen, nothing fails.
+        Parameters
+        ----------
+        exact
+            Whether floats are read as the decimals typed.
+        joint
+            The probability of each state, keyed by the tuple or frozenset of its failed components.
+            A state that is left out has probability 0. A variable whose condition has probability 0
+            gets q = 0.
+        **data
+            ``p=`` or ``q=`` for single variables, as for ``Model.given``.
+
+        Returns
+        -------
+        ConditionalForm
+            A copy with these values.
         """
         if data.get("lifetime") is not None:
             raise ModelError("a conditional probability has no lifetime; give p=, q= or joint=")

@@ -37,13 +37,25 @@ def differential(
 
     Parameters
     ----------
+    system
+        Any model for order 1, and a ``System`` or a ``Multilinear`` for a higher order. A
+        ``SurvivalSignature`` gives each type the sum over its members. A ``k_of_n`` with symbols
+        for k or n gives the value of one component, in place of a table.
     dq, dp
-        The changes, as for ``taylor``.
+        The changes in q or in p: one for all components, a list in their order, a mapping (the
+        others do not change), or ``proportional(r)``. With neither, each change is a symbol.
+    order
+        k, the highest order of the terms that count.
     over
-        "exact" divides by the whole change ΔG instead.
+        "truncated" divides by the terms up to order k, and "exact" by the whole change ΔG.
     groups
-        Lists of names, in a mapping from labels or in a list. A group gets the terms that hold
-        any of its members, each term once.
+        Lists of names, in a mapping from labels or in a list. The table then has a row for each
+        group, which gets every term that holds any of its members, once.
+
+    Returns
+    -------
+    Table
+        The share of each component, or of each group.
 
     References
     ----------
@@ -97,12 +109,33 @@ def differential(
 
 @measure("D^{T}", needs=Needs.LINEAR)
 def total_order(system: Model, dq: Any = None, dp: Any = None, groups: Any = None) -> Table:
-    r"""Return the total-order importance: the share of a change from all terms that hold i.
+    r"""Return the total-order importance: the share of a change that involves each component.
 
     .. math:: D^T_i = \frac{G(x + \Delta x) - G(x + \Delta x \text{ but for } i)}{\Delta G}
                     = \frac{\Delta x_i \, B_i(x + \Delta x)}{\Delta G}
 
-    One gradient gives all of them. ``dq``, ``dp`` and ``groups`` are as for ``differential``.
+    G is Q and x is q in failure logic; G is h and x is p in success logic. Both give the same
+    shares. The numerator is the sum of all the Taylor terms that hold component i. G is linear in
+    :math:`x_i`, so that sum is :math:`\Delta x_i` times Birnbaum's importance after the change, and
+    no term needs to be listed.
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives the value
+        of one component, in place of a table.
+    dq, dp
+        The changes in q or in p: one for all components, a list in their order, a mapping (the
+        others do not change), or ``proportional(r)``. With neither, each change is a symbol.
+    groups
+        Lists of names, in a mapping from labels or in a list. The table then has a row for each
+        group, which gets every term that holds any of its members, once.
+
+    Returns
+    -------
+    Table
+        :math:`D^T` for each component, or for each group. The shares need not add up to 1, since a
+        term counts for every component that it holds.
 
     References
     ----------
@@ -143,8 +176,21 @@ def total_order_limit(system: Model, dq: Any = None, dp: Any = None) -> Table:
 
     .. math:: \lim_{s \downarrow 0} D^T_i(s \, \Delta x)
 
-    It is :math:`D_i` wherever that is defined. Where the first-order change vanishes, the lowest
-    order that does not decides, and a component whose own terms are of lower order gets ±∞.
+    It is :math:`D_i` wherever that is defined. If the first-order change is 0, the limit comes from
+    the lowest order whose change is not 0. A component that holds terms of a still lower order gets
+    ±∞.
+
+    Parameters
+    ----------
+    system
+        A ``System`` or a ``Multilinear``.
+    dq, dp
+        The direction of the change, stated as for ``total_order``. Its size does not matter.
+
+    Returns
+    -------
+    Table
+        The limit for each component.
 
     References
     ----------
@@ -203,6 +249,20 @@ def effects(system: Model, dq: Any = None, dp: Any = None) -> Columns:
 
     .. math:: \xi^1_i = \Delta x_i \, B_i(x), \qquad \xi^T_i = \Delta x_i \, B_i(x + \Delta x),
               \qquad \xi^{\mathcal{I}}_i = \xi^T_i - \xi^1_i
+
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. A ``k_of_n`` with symbols for k or n gives one table,
+        which holds the values of one component.
+    dq, dp
+        The changes in q or in p: one for all components, a list in their order, a mapping (the
+        others do not change), or ``proportional(r)``. With neither, each change is a symbol.
+
+    Returns
+    -------
+    Columns
+        The columns "individual", "interaction" and "total", with a row for each component.
 
     References
     ----------

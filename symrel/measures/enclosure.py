@@ -12,8 +12,20 @@ def truncated_bounds(system: System, nodes: int = 5_000) -> tuple[float, float]:
     .. math:: \underline\phi \Rightarrow \phi \Rightarrow \bar\phi, \qquad
               P(\underline\phi) \le Q \le P(\bar\phi)
 
-    The two functions come from cutting each gate's diagram down to its most probable ``nodes``.
-    The bounds are rigorous, rounding included, and more nodes tighten them.
+    φ is the system's failure. The two functions around it come from keeping only the most probable
+    nodes of each gate's diagram. The bounds are rigorous, rounding included.
+
+    Parameters
+    ----------
+    system
+        A ``System`` with one number for each q, and without ``rare_event``.
+    nodes
+        How many nodes to keep of each gate's diagram. More nodes give tighter bounds.
+
+    Returns
+    -------
+    tuple of float
+        The lower and the upper bound.
 
     Examples
     --------

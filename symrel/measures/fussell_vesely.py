@@ -28,6 +28,16 @@ def fussell_vesely(system: Model) -> Table:
     pass 1. Under the rare-event approximation, the union is the sum over the prime implicants
     that hold :math:`q_i`.
 
+    Parameters
+    ----------
+    system
+        A ``System``. No other kind of model has the structure function that this needs.
+
+    Returns
+    -------
+    Table
+        FV for each component.
+
     References
     ----------
     Fussell (1975). Dutuit and Rauzy (2015) give the name to what is ``diagnostic`` here.

@@ -35,25 +35,34 @@ _DEFINITIONS = ("conditional", "extreme", "exists", "forall")
     },
 )
 def gate_importance(system: System, gate: Any = None, definition: str | None = None) -> Any:
-    r"""Return the importance of a gate c, a module or not, for the system s.
+    r"""Return the importance of a gate c for the system s. The gate need not be a module.
 
-    ===========  ==========================================  =====================================
-    definition   Birnbaum                                    criticality
-    ===========  ==========================================  =====================================
-    conditional  :math:`P(s \mid c) - P(s \mid \bar c)`      :math:`B \, P(c) / P(s)`
-    the others   :math:`P(crit_f) + P(crit_w)`               :math:`P(crit_f) / P(s)`
-    ===========  ==========================================  =====================================
+    .. math:: B_c = P(s \mid c) - P(s \mid \bar c), \qquad \mathrm{CIF}_c = B_c \, P(c) / P(s)
 
-    See ``critical_states``. The diagnostic importance is :math:`P(c \mid s)` in all. RAW and RRW
-    condition on the gate in "conditional", and on all its components in "extreme"; "exists" and
-    "forall" have none. Only "conditional" takes a non-coherent system or gate.
+    Here s and c mean that the system and the gate are failed. This is the definition "conditional".
+    The other three use the critical failed and working states of ``critical_states``:
+
+    .. math:: B_c = P(\mathrm{crit}_f) + P(\mathrm{crit}_w), \qquad
+              \mathrm{CIF}_c = P(\mathrm{crit}_f) / P(s)
+
+    The diagnostic importance is :math:`P(c \mid s)` in all four. RAW and RRW condition on the gate
+    in "conditional", and on all its components in "extreme"; "exists" and "forall" have none. Only
+    "conditional" takes a non-coherent system or gate.
 
     Parameters
     ----------
+    system
+        A ``System`` without ``rare_event``.
     gate
-        A gate's name or a failure formula. Without it, the table has a row for each gate.
+        A gate's name or a failure formula. Without it, the result has a row for each named gate.
     definition
         "conditional", "extreme", "exists" or "forall". Without it, there is a column for each.
+
+    Returns
+    -------
+    Table or Columns
+        With a gate and a definition, a table of the measures. With only a gate, such a table for
+        each definition. With only a definition, a column for each measure.
 
     References
     ----------
@@ -155,6 +164,19 @@ def group_importance(system: Model, names: Any) -> Table:
 
     The differential measures are the sums of the members' own, for a uniform and for a
     proportional change in every q.
+
+    Parameters
+    ----------
+    system
+        A ``System``, a ``Multilinear`` or a ``SurvivalSignature``. For a signature, the group holds
+        every member of the types that it names.
+    names
+        The names of the group's members.
+
+    Returns
+    -------
+    Table
+        The value of each measure, under its name.
 
     References
     ----------

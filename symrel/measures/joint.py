@@ -34,6 +34,19 @@ def joint(system: Model, *group: Any) -> Result:
     by the component, with p = 1 - q. A symbol such as ``sr.p("C")`` differentiates the p/q
     polynomial by that variable alone, and the result then keeps p and q apart.
 
+    Parameters
+    ----------
+    system
+        Any model but a ``SurvivalSignature``. For a ``k_of_n`` with symbols for k or n, any
+        different names stand for different components.
+    *group
+        The components, as names or as their symbols, one by one or in one collection.
+
+    Returns
+    -------
+    Expression, float or array
+        The derivative. It is 0 if a component is named twice.
+
     References
     ----------
     Hong and Lie (1993); Borgonovo (2010), section 2.
@@ -93,9 +106,27 @@ def sign(logic: str, order: int) -> int:
 
 @measure("J", needs=Needs.LINEAR | Needs.LISTED)
 def interactions(system: Model, order: int = 2) -> Table:
-    """Return the joint importances of one order that are not zero, keyed by tuples of names.
+    r"""Return all the joint importances of one order that are not zero.
 
-    See ``joint`` for the definition.
+    .. math:: J^k_{i_1, \dots, i_k} = \frac{\partial^k G}{\partial x_{i_1} \cdots \partial x_{i_k}}
+
+    G and x are as for ``joint``.
+
+    Parameters
+    ----------
+    system
+        A ``System`` or a ``Multilinear``.
+    order
+        k, the number of components in each group.
+
+    Returns
+    -------
+    Table
+        :math:`J^k` for each group where it is not zero, keyed by the tuple of its names.
+
+    References
+    ----------
+    Hong and Lie (1993); Borgonovo (2010), section 2.
 
     Examples
     --------

@@ -26,7 +26,19 @@ def module_importance(system: System, members: Any, measure: str = "birnbaum") -
 
     .. math:: B_M = h(1^M, p) - h(0^M, p), \qquad I^{BP}_M = \sum_{i \in M} I^{BP}_i
 
-    ``members`` is a list of names or a gate's name. ``measure`` is also "barlow_proschan".
+    Parameters
+    ----------
+    system
+        A coherent ``System``. No other kind of model has the structure function that this needs.
+    members
+        The module: a list of its components' names, or the name of a gate.
+    measure
+        "birnbaum" or "barlow_proschan".
+
+    Returns
+    -------
+    Expression, float or array
+        The importance of the module as a whole.
 
     References
     ----------
@@ -55,8 +67,18 @@ def chain_rule(system: System, members: Any) -> Columns:
 
     .. math:: B_i = B_M \, B_{i \mid M}
 
-    The columns are the module's importance for the system, the component's for the module, and
-    the component's for the system.
+    Parameters
+    ----------
+    system
+        A coherent ``System``. No other kind of model has the structure function that this needs.
+    members
+        The module: a list of its components' names, or the name of a gate.
+
+    Returns
+    -------
+    Columns
+        A row for each member. "module" is the module's importance for the system, "within" is the
+        member's for the module, and "birnbaum" is their product.
 
     References
     ----------

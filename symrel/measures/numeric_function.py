@@ -40,10 +40,10 @@ def as_function(symbols: Variable | Iterable[Variable], result: Result) -> Numer
 
     Returns
     -------
-    callable
-        It takes a number or an array for each symbol, and the arrays broadcast. It returns a
-        float or an array in the place of each expression. A matrix gives one array, whose first
-        two axes are the matrix's.
+    NumericFunction
+        It takes a number or an array for each symbol, and the arrays broadcast. It returns a float
+        or an array in the place of each expression. A matrix gives one array, whose first two axes
+        are the matrix's.
 
     Examples
     --------
@@ -58,7 +58,17 @@ def as_function(symbols: Variable | Iterable[Variable], result: Result) -> Numer
 
 
 class NumericFunction:
-    """What ``as_function`` returns. Call it with a value for each symbol."""
+    """A result as a function on NumPy arrays, as ``as_function`` returns it.
+
+    Call it with a value for each symbol. It can be pickled.
+
+    Parameters
+    ----------
+    variables
+        The names of the symbols, in the order of the function's arguments.
+    result
+        The result to evaluate.
+    """
 
     def __init__(self, variables: list[Variable], result: Result) -> None:
         if result is None or isinstance(result, str | bool):
@@ -67,7 +77,18 @@ class NumericFunction:
         self._compiled = Compiled(variables, list(map(_as_expr, entries_of(result))))
 
     def __call__(self, *values: ArrayLike) -> Result:
-        """Return the result at these values of the symbols."""
+        """Return the result at these values of the symbols.
+
+        Parameters
+        ----------
+        *values
+            A number or an array for each symbol, in order. The arrays broadcast.
+
+        Returns
+        -------
+        float, array or container
+            The result in its own shape, with a float or an array in the place of each expression.
+        """
         if len(values) != len(self._variables):
             raise ModelError(
                 f"the function takes a value for each of its {len(self._variables)} symbols "

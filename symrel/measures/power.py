@@ -34,8 +34,23 @@ def shapley(system: Model, order: int = 1) -> Table:
     .. math:: \varphi_i = \sum_{r=1}^{n} n_r(i) \frac{(r - 1)! \, (n - r)!}{n!}
                         = \int_0^1 B_i(p, \dots, p) \, dp
 
-    A higher order gives the Shapley interaction index of each group of that size: the same
-    integral of the mixed derivative of h by their p's, whatever the logic.
+    The :math:`n_r(i)` are the ``critical_path_counts``. A higher order gives the Shapley
+    interaction index of each group of that size. It is the same integral, of the mixed derivative
+    of h by the members' p, whatever the logic.
+
+    Parameters
+    ----------
+    system
+        Any model for order 1, and a ``System`` or a ``Multilinear`` for a higher order. A
+        ``SurvivalSignature`` gives each type the sum over its members. A ``k_of_n`` with symbols
+        for k or n gives 1/n. The data are not used.
+    order
+        The number of components in each group.
+
+    Returns
+    -------
+    Table
+        The index of each component, or of each group for a higher order.
 
     References
     ----------
@@ -75,7 +90,21 @@ def banzhaf(system: Model, normalized: bool = False) -> Table:
 
     .. math:: \psi_i = 2^{1 - n} \sum_{r=1}^{n} n_r(i) = B_i(\tfrac12, \dots, \tfrac12)
 
-    With ``normalized``, the indices are divided by their sum.
+    The :math:`n_r(i)` are the ``critical_path_counts``.
+
+    Parameters
+    ----------
+    system
+        Any model. A ``SurvivalSignature`` gives each type the sum over its members. A ``k_of_n``
+        with symbols for k or n gives the value of one component, in place of a table. The data are
+        not used.
+    normalized
+        Whether to divide the indices by their sum.
+
+    Returns
+    -------
+    Table
+        The index for each component.
 
     References
     ----------
@@ -102,8 +131,19 @@ def critical_path_counts(system: Model) -> Table:
 
     .. math:: n_r(i) = \sum_{x:\ r - 1 \text{ others work}} \phi(1_i, x) - \phi(0_i, x)
 
-    It counts the states with r working components in which i is one and is critical. In a
+    It counts the states in which r components work, and i is one of them and is critical. In a
     non-coherent system, a state in which the component's working fails the system counts -1.
+
+    Parameters
+    ----------
+    system
+        A ``System``, a ``Multilinear`` or a ``SurvivalSignature``. A signature gives each type the
+        sum over its members. The data are not used.
+
+    Returns
+    -------
+    Table
+        A tuple of n counts for each component.
 
     References
     ----------

@@ -32,7 +32,19 @@ def signature(system: Model) -> tuple[sympy.Rational, ...]:
 
     .. math:: s_i = \Phi(n - i + 1) - \Phi(n - i)
 
-    Here Φ is the survival signature for one type: the lifetimes are exchangeable.
+    Φ(l) is the probability that the system works when l of its n components do. All orders of
+    failure are taken to be equally likely.
+
+    Parameters
+    ----------
+    system
+        A ``System``, a ``Multilinear`` or a ``SurvivalSignature``. It must be monotone. The data
+        are not used.
+
+    Returns
+    -------
+    tuple
+        The exact probabilities :math:`(s_1, \dots, s_n)`.
 
     References
     ----------
@@ -59,7 +71,21 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
 
     .. math:: \Phi(l_1, \dots, l_K) = \prod_k \binom{n_k}{l_k}^{-1} \sum_{x \in S_l} \phi(x)
 
-    ``types`` is ``{"pump": [1, 2], ...}``. A type whose members have the same data keeps them.
+    Type k has :math:`n_k` members, and :math:`S_l` holds the states in which :math:`l_k` of them
+    work.
+
+    Parameters
+    ----------
+    system
+        A ``System``. No other kind of model has the structure function that this needs.
+    types
+        The members of each type, as in ``{"pump": [1, 2], "valve": [3]}``. Types in a list are
+        named 1, 2, .... Each component must be in exactly one.
+
+    Returns
+    -------
+    SurvivalSignature
+        The table of Φ, which is also a model. A type whose members have the same data keeps them.
 
     References
     ----------
@@ -100,7 +126,19 @@ def type_importance(system: Model, types: Any = None) -> Table:
 
     .. math:: \frac{\partial R}{\partial R_k} = \sum_{i \text{ of type } k} B_i
 
-    A system with no data gets one symbol for each type. A signature needs no ``types``.
+    Parameters
+    ----------
+    system
+        Any model. A ``System`` or a ``Multilinear`` with no data gets one symbol for each type. A
+        ``k_of_n`` with symbols for k or n has one type, and gives its value in place of a table.
+    types
+        The members of each type, as for ``survival_signature``. Leave it out for a
+        ``SurvivalSignature`` or a symbolic ``k_of_n``, which know their types.
+
+    Returns
+    -------
+    Table
+        The importance of each type.
 
     References
     ----------

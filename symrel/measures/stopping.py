@@ -46,7 +46,9 @@ _MOST_CASES = 2_000
 
 @dataclass(frozen=True, repr=False)
 class Equilibrium(Shown):
-    """What ``stopping_game`` returns.
+    """The equilibrium of a stopping game, as ``stopping_game`` returns it.
+
+    Each component has a keeper, who votes on when to stop. The tables are keyed by component.
 
     Attributes
     ----------
@@ -80,18 +82,20 @@ def stopping_game(
 ) -> Equilibrium:
     r"""Return the equilibrium of the stopping game, and the voting game importance.
 
-    After each step of the chain every keeper votes, and the chain stops if the system works with
-    the components of those who vote to stop. It stops at the horizon in any case. Each keeper
-    minimises
+    Each component has a keeper. After each step of a Markov chain X, every keeper votes on whether
+    to stop. The chain stops if the components of those who vote to stop are enough to make the
+    system work, and at the horizon in any case. With τ for that step, each keeper minimises
 
     .. math:: v_i = E\Bigl[f_i(X_\tau) + \sum_{k=1}^{\tau} c_i(X_{k-1})\Bigr],
               \qquad \mathrm{VGI}_i = v_i \Big/ \sum_j v_j
 
-    and votes to stop when the payoff is at most the cost of going on. The arithmetic is exact;
-    floats are read as the decimals typed, and give floats.
+    and votes to stop when the payoff is at most the cost of going on. The arithmetic is exact.
+    Floats are read as the decimals typed, and the results are then floats.
 
     Parameters
     ----------
+    system
+        A coherent ``System``. No other kind of model has the structure function that this needs.
     transition
         The chain's matrix, with a row for each state.
     payoff, cost
@@ -101,6 +105,11 @@ def stopping_game(
     horizon
         The number of steps, or ``sympy.oo`` for a stationary equilibrium. That is returned only
         once it is checked; if none is found, a ``SymrelError`` says so.
+
+    Returns
+    -------
+    Equilibrium
+        The keepers' values, their shares of the sum, their votes and the outcome of the votes.
 
     References
     ----------

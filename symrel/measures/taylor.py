@@ -44,20 +44,30 @@ def taylor(
     order: int | None = None,
     separate: bool = False,
 ) -> Taylor:
-    r"""Return the exact expansion of the change in G, which is Q or h after the logic.
+    r"""Return the exact expansion of a change in G: Q in failure logic, or h in success logic.
 
     .. math:: \Delta G = \sum_{k=1}^{T} \sum_{i_1 < \dots < i_k}
         J^k_{i_1, \dots, i_k} \, \Delta x_{i_1} \cdots \Delta x_{i_k}
 
+    The :math:`J^k` are the ``joint`` importances, and T is the highest order that has a term.
+
     Parameters
     ----------
+    system
+        A ``System`` or a ``Multilinear``.
     dq, dp
-        The changes: one for all, a list, a mapping (the others are 0), or ``proportional(r)``.
-        With neither, each change is a symbol.
+        The changes in q or in p: one for all components, a list in their order, a mapping (the
+        others do not change), or ``proportional(r)``. With neither, each change is a symbol.
     order
-        The highest order to keep.
+        The highest order to keep. By default all are kept.
     separate
-        Whether to expand the p/q polynomial, in which p and q have changes of their own.
+        Whether to expand the polynomial that keeps p and q apart, in which each has a change of its
+        own.
+
+    Returns
+    -------
+    Taylor
+        The expansion, with its ``terms``, ``total``, ``order`` and ``by_order()``.
 
     References
     ----------
@@ -81,7 +91,22 @@ def taylor(
 
 
 class Taylor:
-    """The result of ``taylor``. Each part is computed when it is first asked for."""
+    """The Taylor expansion of a change, as ``taylor`` returns it.
+
+    There can be up to 2^n terms, so each part is computed only when it is first asked for.
+    ``total``, ``order`` and ``by_order`` also work where the ``terms`` are too many to list.
+
+    Parameters
+    ----------
+    evaluator
+        The model at its data.
+    changes
+        The changes in its probabilities.
+    order
+        The highest order to keep, or None for all.
+    is_apart
+        Whether p and q have changes of their own.
+    """
 
     def __init__(
         self, evaluator: Evaluator, changes: Changes, order: int | None, is_apart: bool
@@ -108,8 +133,8 @@ class Taylor:
     def total(self) -> Result:
         """The sum of the terms: ΔG itself, unless ``order=`` cut the expansion short.
 
-        A short form groups it by the changes, while the terms are few enough to list. After that
-        it is G(x + Δx) - G(x), or the sum of its orders.
+        In a factored or named form it is written term by term, if the terms are few enough to list.
+        Otherwise it is written as G(x + Δx) - G(x), or as the sum of its orders.
         """
         if self._is_grouped:
             return _added(list(self.terms.values()))
@@ -125,7 +150,13 @@ class Taylor:
         )["sum"]
 
     def by_order(self) -> Table:
-        """Return the sum of the terms of each order from 1 to T, without listing them."""
+        """Return the sum of the terms of each order, even where the terms are too many to list.
+
+        Returns
+        -------
+        Table
+            The sum for each order from 1 to T.
+        """
         orders = range(1, self.order + 1)
         if self._is_grouped:
             terms = self.terms.items()
