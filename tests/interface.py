@@ -58,6 +58,18 @@ def arguments(function):
     ])  # fmt: skip
 
 
+def method_arguments(instance, name):
+    """A method's signature. An override's ``**`` stands for the keywords of what it overrides."""
+    found = list(arguments(getattr(instance, name)).parameters.values())
+    overridden = [vars(base)[name] for base in type(instance).__mro__ if name in vars(base)][1:]
+    for method in overridden:
+        if found and found[-1].kind == found[-1].VAR_KEYWORD:
+            own = {x.name for x in found[:-1]}
+            inherited = arguments(method).parameters.values()
+            found[-1:] = [x for x in inherited if x.kind >= x.KEYWORD_ONLY and x.name not in own]
+    return inspect.Signature(found)
+
+
 class _Text(str):
     def __new__(cls, parameter):
         return super().__new__(cls, getattr(parameter.default, "__name__", repr(parameter.default)))
@@ -83,7 +95,7 @@ def names():
             member = inspect.getattr_static(instance, name)
             is_method = inspect.isfunction(member) or isinstance(member, classmethod)
             is_named = is_method and name not in OPERATORS
-            found[f"{owner}.{name}"] = arguments(getattr(instance, name)) if is_named else None
+            found[f"{owner}.{name}"] = method_arguments(instance, name) if is_named else None
     return found
 
 
