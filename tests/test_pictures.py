@@ -2,6 +2,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import sympy
 from matplotlib import pyplot
 from oracle import Case
 from systems import AWKWARD_NAMES, bridge, grid, k_of, plant, turbine
@@ -78,6 +79,25 @@ def test_plots_show_the_numbers():
     assert sr.plot_effects(effects).patches[0].get_height() == max(effects["total"].values())
 
 
+def test_other_kinds_of_model_plot_as_their_system_does():
+    system = bridge()
+    polynomial = sr.Multilinear(system.reliability())
+    signature = sr.survival_signature(system, {"all": system.components})
+
+    def points(ax):
+        return np.array([line.get_xydata() for line in ax.lines])
+
+    def over_time(model):
+        return points(sr.plot_over_time(model.given(lifetime=sr.Exponential(rate=0.1)), [1, 5]))
+
+    def by_size(model):
+        return points(sr.plot_change(model.given(q=0.1), [0.1, 0.2]))
+
+    assert over_time(signature) == pytest.approx(over_time(system))
+    assert over_time(polynomial) == pytest.approx(over_time(system))
+    assert by_size(polynomial) == pytest.approx(by_size(system))
+
+
 def legend(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
@@ -103,6 +123,10 @@ def test_labels_have_the_symbols_of_the_measures():
         (lambda: sr.birnbaum(bridge()).plot(), "has symbols"),
         (lambda: sr.plot_over_time(turbine(), [0, 1], sr.sensitivity), "wrt"),
         (lambda: sr.plot_over_time(turbine(), [0, 1], "reliability"), "must be a function"),
+        (lambda: sr.plot_over_time(turbine(), [0, 1], sr.signature), "one number for each time"),
+        (lambda: sr.plot_over_time(sr.q(1), [0, 1]), "expected a System"),
+        (lambda: sr.plot_change(sr.k_of_n(2, n=sympy.Symbol("n")).given(q=0.1), [0.1]), "size"),
+        (lambda: sr.draw(sr.Multilinear(sr.q(1))), "needs a System"),
         (lambda: sr.plot_change(bridge().given(q=0.1), [0.1], orders=2), "must be a list"),
     ],
 )

@@ -15,10 +15,8 @@ from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.measures.changes import Changes
 from symrel.measures.differential import differential, total_order
-from symrel.model.base import as_model
+from symrel.model.base import Model, as_model
 from symrel.model.evaluator import Evaluator
-from symrel.model.multilinear import Multilinear
-from symrel.model.system import System
 from symrel.names import as_count, as_items
 from symrel.plotting import tables as plots
 
@@ -32,7 +30,7 @@ def _axis(values: object, what: str) -> Floats:
 
 
 def plot_over_time(
-    system: System,
+    system: Model,
     times: Iterable[Value],
     measure: Callable[..., Result] | None = None,
     ax: Axes | None = None,
@@ -64,7 +62,7 @@ def plot_over_time(
     >>> axes = sr.plot_over_time(sr.examples.wind_turbine(), range(0, 9000, 100), sr.birnbaum)
     """
     axis = _axis(times, "times")
-    timed = system.given(t=axis, exact=False)
+    timed = as_model(system).given(t=axis, exact=False)
     function: Callable[..., Result] = type(timed).reliability if measure is None else measure
     try:
         inspect.signature(function).bind(timed, **options)
@@ -79,7 +77,7 @@ def plot_over_time(
 
 
 def plot_change(
-    system: System | Multilinear,
+    system: Model,
     sizes: Iterable[Value],
     dq: object = None,
     dp: object = None,

@@ -70,7 +70,7 @@ def as_floats(key: RowKey, value: Result) -> Floats:
     """Return an entry as numbers."""
     try:
         return np.asarray(np.nan if value is None else value, dtype=float)
-    except TypeError:
+    except (TypeError, ValueError):
         raise ModelError(
             f"only numbers can be plotted, and the entry for {key!r} has symbols; "
             "give numbers with .given() or .subs()"
@@ -137,6 +137,8 @@ def curves(ax: Axes | None, x: Floats | None, grid: Grid, across: str) -> Axes:
     from matplotlib.lines import Line2D
 
     rows = [[as_floats(key, value) for value in values] for key, values in grid.rows]
+    if x is not None and any(y.shape not in ((), (1,), x.shape) for row in rows for y in row):
+        raise ModelError(f"the measure must give one number for each {across}")
     ax, (labels, titles) = new_axes(ax), _labels(grid)
     legend: dict[Line2D, str] = {}
     for label, row in zip(labels, rows, strict=True):
