@@ -52,11 +52,6 @@ def environment(name: str, lines: Sequence[str], argument: str = "") -> str:
     return "\n".join([rf"\begin{{{name}}}{argument}", *body, rf"\end{{{name}}}"])
 
 
-def equation(line: str, label: str = "") -> str:
-    """Display one line. With a label, it is numbered."""
-    return environment("equation", [line, label]) if label else environment("equation*", [line])
-
-
 def alignment(rows: Sequence[str], label: str = "", may_break: bool = False) -> str:
     """Display aligned rows, and the text between them. With a label, the last has the number."""
     # LaTeX keeps an alignment on one page unless it is told otherwise.
@@ -65,9 +60,8 @@ def alignment(rows: Sequence[str], label: str = "", may_break: bool = False) -> 
     lines = []
     for row, following in pairwise(rows):
         is_text, is_before_text = (x.startswith(r"\intertext") for x in (row, following))
-        lines.append(
-            row if is_text else row + r" \notag" * bool(label) + end * (not is_before_text)
-        )
+        ended = row + r" \notag" * bool(label) + end * (not is_before_text)
+        lines.append(row if is_text else ended)
     return environment("align" if label else "align*", [*lines, f"{rows[-1]} {label}".rstrip()])
 
 

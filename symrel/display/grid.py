@@ -146,13 +146,8 @@ def is_nested(value: object) -> bool:
 
 def _padded(lines: list[list[str]]) -> str:
     widths = [max(map(_terminal_width, column)) for column in zip(*lines, strict=True)]
-    padded = (
-        [
-            cell + " " * (width - _terminal_width(cell))
-            for cell, width in zip(line, widths, strict=True)
-        ]
-        for line in lines
-    )
+    cells = (zip(line, widths, strict=True) for line in lines)
+    padded = ([x + " " * (width - _terminal_width(x)) for x, width in line] for line in cells)
     return "\n".join("  ".join(line).rstrip() for line in padded)
 
 

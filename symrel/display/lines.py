@@ -192,9 +192,8 @@ class Breaker:
         chunks = markup.chunks(latex)
         at = max(range(len(chunks)), key=lambda n: len(chunks[n]))
         head, chunk, tail = "".join(chunks[:at]), chunks[at], "".join(chunks[at + 1 :])
-        inner = place._replace(
-            before=place.before + printed_width(head), after=place.after + printed_width(tail)
-        )
+        before, after = place.before + printed_width(head), place.after + printed_width(tail)
+        inner = place._replace(before=before, after=after)
         brackets = markup.bracket_parts(chunk)
         if (shorter := self._rewritten(head, chunk, inner.room)) != chunk:
             return self._pieces(head + shorter + tail, place)

@@ -5,7 +5,7 @@ argument. So the spaces outside all brackets are the places where a line can bre
 """
 
 import re
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from symrel.display.notation import GREEK
@@ -65,19 +65,9 @@ def chunks(latex: str) -> list[str]:
     return found + [latex[start:]] * (start < len(latex))
 
 
-def _words(latex: str) -> list[str]:
-    words = [""]
-    for chunk in chunks(latex):
-        if chunk.isspace():
-            words.append("")
-        else:
-            words[-1] += chunk
-    return [word for word in words if word]
-
-
 def segments(latex: str) -> tuple[int, list[Segment]]:
     """Split at the operators that bind least, and return which kind they are."""
-    words = _words(latex)
+    words = ["".join(run) for is_gap, run in groupby(chunks(latex), str.isspace) if not is_gap]
     cuts: list[tuple[int, int, int]] = []  # An operator's kind, first word and end.
     for place in range(1, len(words)):
         before, word = words[place - 1], words[place]

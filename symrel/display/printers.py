@@ -33,14 +33,14 @@ class Text(Style, StrPrinter):  # type: ignore[misc]
 
     times, dots, ellipsis, remark = "*", "...", "...", "... ({})"
     about, where, comma = "~", ", where ", ", "
-    brackets = ("[{}]", "{{{}}}", "({})")
+    brackets, empty_set = ("[{}]", "{{{}}}", "({})"), "{}"
     _decimal = staticmethod(decimal_text)
 
     def _single(self, value: object) -> str:
         if value is None or isinstance(value, Written):
             return value.text if value else "-"
-        if isinstance(value, str | frozenset | set):
-            return printable(value) if isinstance(value, str) else "{}"
+        if isinstance(value, str):
+            return printable(value)
         self._is_by_degree = isinstance(value, sympy.Expr) and _is_expanded_result(value)
         return str(self.doprint(value))
 
@@ -88,15 +88,15 @@ class Latex(Style, LatexPrinter):  # type: ignore[misc]
     # MathJax takes a backslash and a space for a macro, and fails on one early in a long formula.
     times, dots, ellipsis, remark = " ", r"\cdots", r"\ldots", r"\cdots\;(\text{{{}}})"
     about, where, comma = r"{\approx}\,", r", \quad \text{where} \quad ", r", \quad "
-    brackets = (r"\left[{}\right]", r"\{{{}\}}", r"\left({}\right)")
+    brackets, empty_set = (r"\left[{}\right]", r"\{{{}\}}", r"\left({}\right)"), r"\varnothing"
     _decimal = staticmethod(decimal_latex)
     _uses_slashes = False
 
     def _single(self, value: object) -> str:
         if value is None or isinstance(value, Written):
             return " ".join(value.pieces) if value else r"\text{--}"
-        if isinstance(value, str | frozenset | set):
-            return name_latex(value) if isinstance(value, str) else r"\varnothing"
+        if isinstance(value, str):
+            return name_latex(value)
         if isinstance(value, sympy.Basic | sympy.MatrixBase) or hasattr(value, "denominator"):
             return str(self._print(value))
         raise ModelError(f"there is no LaTeX for {shown(value)}")

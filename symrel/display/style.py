@@ -36,6 +36,7 @@ class Style:
     about: str
     dots: str
     ellipsis: str
+    empty_set: str
     remark: str
     where: str
     comma: str
@@ -67,14 +68,14 @@ class Style:
                 return self._listed(square, value.ravel().tolist())
             first, second, last = value.flat[[0, 1, -1]].tolist()
             return self._listed(square, [first, second, ..., last])
-        if isinstance(value, frozenset | set) and value:
-            return self._listed(curly, sorted(value, key=sort_key))
+        if isinstance(value, frozenset | set):
+            return self._listed(curly, sorted(value, key=sort_key)) if value else self.empty_set
         if isinstance(value, tuple | list):
             return self._listed(round_, value)
         return self._single(value)
 
     def _single(self, value: object) -> str:
-        """Write a value that is neither a decimal nor a list of items, such as an empty set."""
+        """Write a value that is neither a decimal nor a list of items."""
         raise NotImplementedError
 
     def _listed(self, brackets: str, items: Sequence[object]) -> str:

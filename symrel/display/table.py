@@ -397,11 +397,8 @@ class Columns(_Results, Mapping[str, Table]):
         """
         first = next(iter(self))
         keys = dict.fromkeys([*self[first if by is None else by].ranked(), *self[first]])
-        tables = {
-            title: t.with_entries({key: t[key] for key in keys if key in t})
-            for title, t in self.items()
-        }
-        return Columns(tables, note=self.note)
+        tables = (x.with_entries({key: x[key] for key in keys if key in x}) for x in self.values())
+        return Columns(dict(zip(self, tables, strict=True)), note=self.note)
 
     def to_pandas(self) -> pandas.DataFrame:
         """Convert the tables for pandas.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from symrel.display.environments import alignment, captioned, equation, tabular, where_block
+from symrel.display.environments import alignment, captioned, environment, tabular, where_block
 from symrel.display.equations import Broken, Layout
 from symrel.display.grid import Grid, Heading
 from symrel.display.lines import stacked
@@ -21,7 +21,8 @@ def displayed(equations: Sequence[Broken], label: str = "") -> str:
     """Set equations below each other."""
     if len(equations) == 1 and len(equations[0].lines) == 1:
         lhs, (line,) = equations[0]
-        return equation(f"{lhs} = {line}" if lhs else line, label)
+        rows = [f"{lhs} = {line}" if lhs else line]
+        return environment("equation", [*rows, label]) if label else environment("equation*", rows)
     return alignment([row for broken in equations for row in broken.rows()], label)
 
 
@@ -84,9 +85,8 @@ def _without_keys(grid: Grid, layout: Layout) -> Cells:
     """Set a grid that has no keys. Its last column breaks into rows, below the others if wide."""
     head = [heading.symbol for heading in grid.headings]
     rows = [list(map(layout.printer.plain, values)) for _, values in grid.rows]
-    *widths, last = (
-        max(map(printed_width, x)) + _COLUMN_GAP for x in zip(head, *rows, strict=True)
-    )
+    columns = zip(head, *rows, strict=True)
+    *widths, last = (max(map(printed_width, column)) + _COLUMN_GAP for column in columns)
     taken, needed = sum(widths), min(last, _NARROWEST_CELL)
     is_below = last > _NARROWEST_CELL / 2 and taken + needed > layout.width >= taken
     if widths and not is_below and taken + needed > layout.width:

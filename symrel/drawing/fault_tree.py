@@ -81,7 +81,7 @@ class _Layout:
             self._leaf(leaf, left + _STEM + width / 2, y, width)
 
     def _leaf(self, node: TreeNode, x: float, top: float, width: float) -> None:
-        owner, y = node.label if node.kind == "event" else None, top - _LEAF_HEIGHT + _RADIUS
+        owner, y = node.label if node.kind == "event" else "", top - _LEAF_HEIGHT + _RADIUS
         self.sketch.line((x, top), (x, y))
         self.sketch.box(x, top - BOX_HEIGHT / 2, node.label or node.kind, owner, width)
         if node.kind == "event":

@@ -61,10 +61,10 @@ def _laid_out(graph: Network, places: Floats, widest: float) -> tuple[Sketch, bo
             is_crowded |= hits > 0
             sketch.box(x, y, name, name)
     for number, (node, (x, y)) in enumerate(zip(graph.nodes, places, strict=True)):
-        fails = graph.failing != "edges" and number not in graph.terminals
+        owner = node if graph.failing != "edges" and number not in graph.terminals else ""
         for extra in (2.5, 0) if number in graph.terminals else (0,):
-            sketch.shape(arc(x, y, _radius(node) + extra, 10.5 + extra), node if fails else None)
-        sketch.label(x, y, node, node if fails else None)
+            sketch.shape(arc(x, y, _radius(node) + extra, 10.5 + extra), owner)
+        sketch.label(x, y, node, owner)
     return sketch, is_crowded
 
 

@@ -21,7 +21,7 @@ BOX_HEIGHT = 20.0
 _INK, _PAPER = "#222222", "#f4f4f4"
 _MARGIN = 6.0
 _BAR_POINTS = 72.0  # The width that a colour bar and its label take.
-_Colours = Mapping[str | None, Any]
+_Colours = Mapping[str, Any]
 
 
 class TreeNode(NamedTuple):
@@ -58,30 +58,26 @@ def arc(x: float, y: float, a: float, b: float, start: float = 0, stop: float = 
 
 
 class Sketch:
-    """A drawing. A shape or a label may belong to a component, whose value then shades it."""
+    """A drawing. A shape or a label may have an ``owner``: the component whose value shades it."""
 
     def __init__(self) -> None:
         self._lines: list[tuple[Floats, bool]] = []
-        self._shapes: list[tuple[Floats, str | None, bool]] = []
-        self._labels: list[tuple[float, float, str, str | None, float]] = []
+        self._shapes: list[tuple[Floats, str, bool]] = []
+        self._labels: list[tuple[float, float, str, str, float]] = []
 
     def line(self, *points: ArrayLike, dashed: bool = False) -> None:
         """Join points."""
         self._lines.append((np.array(points, float), dashed))
 
-    def shape(self, points: ArrayLike, owner: str | None = None, solid: bool = False) -> None:
+    def shape(self, points: ArrayLike, owner: str = "", solid: bool = False) -> None:
         """Fill an outline."""
         self._shapes.append((np.array(points, float), owner, solid))
 
-    def label(
-        self, x: float, y: float, text: str, owner: str | None = None, size: float = 1
-    ) -> None:
+    def label(self, x: float, y: float, text: str, owner: str = "", size: float = 1) -> None:
         """Centre text on a point."""
         self._labels.append((x, y, text, owner, size))
 
-    def box(
-        self, x: float, y: float, text: str, owner: str | None = None, width: float = 0
-    ) -> None:
+    def box(self, x: float, y: float, text: str, owner: str = "", width: float = 0) -> None:
         """Centre a labelled box on a point."""
         half = np.array([(width or box_width(text)) / 2, BOX_HEIGHT / 2])
         self.shape((x, y) + half * [(-1, -1), (1, -1), (1, 1), (-1, 1)], owner)
