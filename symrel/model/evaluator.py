@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 Definition = Callable[[Unreliability, dict[str, Chances], dict[Any, Number]], Mapping[K, Number]]
 """A measure's definition: from Q, each component's q and p, and extra inputs, to the results."""
+OfNumbers = Callable[[dict[Any, Number], dict[Any, Number]], Mapping[K, Number]]
+"""The same from the numbers alone: the point with the constants, and the extra inputs."""
 
 _NODES_FOR_QUICK_BOUNDS = 400
 _OUTLINED = ("function", "outlined")  # The key under which a short form keeps its function Q.
@@ -140,9 +142,18 @@ class Evaluator:
             **options,
         )
 
+    def _in_sympy(self, formula: OfNumbers[K], extras: Mapping[Any, Value]) -> dict[K, Result]:
+        """Compute a formula with SymPy's own arithmetic, for a model of symbolic size."""
+        if any(np.ndim(x) for x in extras.values()):
+            raise ModelError("a system of symbolic size takes no arrays")
+        point = {name: Chances(*map(as_sympy, pair)) for name, pair in self.point.items()}
+        results = formula(point, {key: as_sympy(x) for key, x in extras.items()})
+        ratios = {k: x if isinstance(x, Ratio) else (x, 1) for k, x in results.items()}
+        return {k: sympy.powsimp(as_sympy(x) / y, combine="exp") for k, (x, y) in ratios.items()}
+
     def run_on_numbers(
         self,
-        formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[K, Number]],
+        formula: OfNumbers[K],
         extras: Mapping[Any, Value],
         *,
         differentiates: bool = False,
@@ -161,14 +172,7 @@ class Evaluator:
             The size of any other diagrams that it sweeps.
         """
         if self.model.function is not None and self.model.function.is_closed_form:
-            if any(np.ndim(x) for x in extras.values()):
-                raise ModelError("a system of symbolic size takes no arrays")
-            point = {name: Chances(*map(as_sympy, pair)) for name, pair in self.point.items()}
-            results = formula(point, {key: as_sympy(x) for key, x in extras.items()})
-            return {
-                key: as_sympy(x.top) / x.bottom if isinstance(x, Ratio) else as_sympy(x)
-                for key, x in results.items()
-            }
+            return self._in_sympy(formula, extras)
         if (branches or self.degrees) and any(isinstance(q, Wire) for q, _ in self.point.values()):
             raise ModelError("this measure is not multilinear, so bounds cannot give its range")
         inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}

@@ -14,7 +14,8 @@ from symrel.arithmetic.functions import apply
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_result
 from symrel.diagram.sets import Literal, Sets
 from symrel.errors import TooLarge
-from symrel.model.evaluator import Evaluator
+from symrel.generics import K
+from symrel.model.evaluator import Evaluator, OfNumbers
 from symrel.model.expression import Expression
 from symrel.names import check_choice
 from symrel.size_limits import limits
@@ -68,15 +69,15 @@ def apart(evaluator: Evaluator) -> Callable[[Literals], Number]:
 
 def run_apart(
     evaluator: Evaluator,
-    formula: Callable[[dict[Any, Number], dict[Any, Number]], Mapping[Any, Number]],
+    formula: OfNumbers[K],
     extras: Mapping[Any, Value] | None = None,
-) -> dict[Any, Result]:
+) -> dict[K, Result]:
     """Compute ``formula(literals, extras)``, where a component with no data has a p and a q."""
     unknown = [name for name in evaluator.point if name not in evaluator.model.given_data.known]
     own = {name: _own_symbols(evaluator, name) for name in unknown}
     symbols_apart = {(name, not side): pair[side] for name, pair in own.items() for side in (0, 1)}
 
-    def computation(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[Any, Number]:
+    def computation(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[K, Number]:
         for name in evaluator.point:
             if name in own:
                 numbers[name] = Chances(given[name, True], given[name, False])
