@@ -1,9 +1,9 @@
 """Ready-made systems from the literature."""
 
 from pathlib import Path
-from typing import Any
 
 from symrel.arithmetic.between import Between
+from symrel.arithmetic.values import Value
 from symrel.formats.component_data import read_data
 from symrel.formats.files import read
 from symrel.laws.parametric import Weibull
@@ -20,6 +20,11 @@ _FOLDER = Path(__file__).parent
 def bridge() -> System:
     """Return the five-component bridge, as a network from s to t.
 
+    Returns
+    -------
+    System
+        Its components are 1 to 5, and 3 is the bridge. It has no data.
+
     Examples
     --------
     >>> sr.examples.bridge().minimal_paths()
@@ -30,6 +35,11 @@ def bridge() -> System:
 
 def wind_turbine() -> System:
     """Return the wind turbine of Huang and Coolen (2018), with its Weibull lifetimes.
+
+    Returns
+    -------
+    System
+        Two bearings in parallel, in series with a shaft, a gearbox and a generator.
 
     Examples
     --------
@@ -46,12 +56,22 @@ def wind_turbine() -> System:
     return blocks.given(lifetime=laws)
 
 
-def residual_heat_removal(width: Any = 1) -> System:
+def residual_heat_removal(width: Value = 1) -> System:
     """Return a reconstruction of the case study of Toppila and Salo (2017), with its intervals.
 
     The paper does not print its data. This two-train system has the paper's 31 events and 147
     cut sets, and intervals fitted to its Table 6, so results may differ a little from the
-    paper's. ``width`` shrinks each interval about its midpoint. The paper uses ``.rare_event()``.
+    paper's. The paper uses ``.rare_event()``.
+
+    Parameters
+    ----------
+    width
+        The share of each interval that is kept, about its midpoint.
+
+    Returns
+    -------
+    System
+        The fault tree, with a ``Between`` for each q.
 
     Examples
     --------
