@@ -279,3 +279,69 @@ def test_what_has_no_range_or_is_no_executor():
         sr.bounds(aged, sr.mttf)
     with pytest.raises(sr.ModelError, match="executor must be"):
         sr.portfolios(aged, 1, executor=4)
+
+
+@pytest.mark.parametrize("coefficient", [3, R(1, 3), 0.25])
+def test_bounds_of_an_expression_outside_the_unit_cube(coefficient):
+    x, y, z = sympy.symbols("x y z")
+    model = sr.Multilinear(coefficient * x * y * z + x * (1 - y) - z)
+    ends = [(-2, 3), (R(1, 2), 4), (-1, 1)]
+    wide = model.given(q=[sr.Between(*pair) for pair in ends])
+    corners = [model.given(q=list(corner)) for corner in product(*ends)]
+    values = [corner.value() for corner in corners]
+    assert sr.bounds(wide) == (min(values), max(values))
+    for name, pair in sr.bounds(wide, sr.birnbaum).items():
+        values = [sr.birnbaum(corner)[name] for corner in corners]
+        assert pair == (min(values), max(values))
+
+
+@pytest.mark.parametrize("scale", [R(1, 10), R(1, 10**12)])
+@pytest.mark.parametrize("side", ["reliability", "unreliability"])
+def test_an_expression_gives_what_its_system_gives(side, scale):
+    q = [sr.Between(n * scale, (n + 2) * scale) for n in (1, 2, 3, 2, 1)]
+    system, model = bridge().given(q=q), sr.Multilinear(getattr(bridge(), side)()).given(q=q)
+    for call in (
+        sr.bounds,
+        sr.component_dominance,
+        sr.interval_effects,
+        lambda x: sr.bounds(x, sr.criticality),
+        lambda x: sr.portfolios(x, 2, factor="1/2"),
+        lambda x: sr.portfolios(x, 2, factor="1/2", simplify="0.1"),
+        lambda x: sr.sampled_core_index(x, 2, factor="1/2", samples=20),
+        lambda x: [sr.dominates(x, *pair) for pair in permutations([1, 2, 3], 2)],
+    ):
+        assert call(model) == call(system)
+
+
+def test_models_that_are_not_multilinear():
+    n, interval = sympy.Symbol("n"), sr.Between("0.1", "0.2")
+    for model in (sr.SurvivalSignature({(1,): 1, (2,): 1}), sr.k_of_n(2, n=n)):
+        ends = tuple(model.given(q=q).unreliability() for q in ("0.1", "0.2"))
+        wide = model.given(q=interval)
+        assert sr.bounds(wide) == ends
+        for call in (
+            lambda x: sr.bounds(x, sr.birnbaum),
+            lambda x: sr.portfolios(x, 1),
+            lambda x: sr.dominates(x, [], []),
+            sr.component_dominance,
+            sr.interval_effects,
+        ):
+            with pytest.raises(sr.ModelError, match="needs a System"):
+                call(wide)
+
+
+def test_the_values_and_coefficients_of_an_expression():
+    x, y = sympy.symbols("x y")
+    halved = sr.Multilinear(0.5 * x * y + 0.5 * x).given(q=sr.Between(0, 1))
+    assert sr.portfolios(halved, 1, simplify=0.01).core == {"x"}
+    assert type(sr.interval_effects(halved)["total"]["x"]) is float
+    with pytest.raises(sr.ModelError, match="rational coefficients"):
+        sr.bounds(sr.Multilinear(sympy.pi * x).given(q=sr.Between(0, 1)))
+    with pytest.raises(sr.ModelError, match=r"q of 'x' must lie in \[0, 1\]"):
+        sr.portfolios(sr.Multilinear(x * y).given(q=sr.Between(0, 2)), 1)
+
+
+def test_bounds_without_components():
+    assert sr.bounds(sr.fails_when(True)) == (1, 1)
+    assert not sr.bounds(sr.fails_when(True), sr.birnbaum)
+    assert not sr.component_dominance(sr.fails_when(True))

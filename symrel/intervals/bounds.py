@@ -2,40 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import permutations
+from itertools import compress, permutations
 from typing import Any
 
 import numpy as np
 
 from symrel.arithmetic.circuit import Traced, Wire
 from symrel.arithmetic.program import Program
+from symrel.arithmetic.values import Result
+from symrel.catalogue import Needs
+from symrel.display.grid import RowKey
 from symrel.display.ranges import Range
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.intervals.box import Box
-from symrel.intervals.sign import Flags, Problems, Prover
+from symrel.intervals.sign import Flags, Problems, Prover, numbered
+from symrel.measures import record
 from symrel.measures.birnbaum import birnbaum
-from symrel.model.system import System
+from symrel.model.base import AnyModel, Model, as_model
 from symrel.names import shown
 
-Measure = Callable[[System], Any]
-Path = tuple[Any, ...]
-"""The keys that lead to one entry of a measure's result."""
+_Path = tuple[RowKey, ...]
+"""The keys that lead to one entry of a result: none, a table's key, or a title and a key."""
+_Sum = Sequence[tuple[int, Fraction | int]]
+"""A weighted sum of numerators and denominators, as pairs of a part's number and its weight."""
 
+_NEEDS = Needs.LINEAR | Needs.LISTED
+_DOMINATED = r"\text{dominated by}"
 _ROUNDS_OF_CLIMBING = 4
 
 
-def bounds(system: System, measure: Measure | None = None) -> Any:
+def bounds(system: AnyModel, measure: Callable[[AnyModel], object] | None = None) -> Any:
     r"""Return the exact least and greatest value of Q, or of a measure, over ``Between`` data.
 
     .. math:: \bigl(\min_q M(q), \ \max_q M(q)\bigr), \qquad \underline q \le q \le \bar q
 
-    ``measure`` is a function such as ``sr.birnbaum`` or ``lambda s: sr.joint(s, 1, 2)``, whose
-    values are quotients of multilinear functions; both ends are then at corners. The result has
-    its shape, with a pair for each value.
+    Parameters
+    ----------
+    system
+        A model whose data are numbers or ``Between`` intervals. A signature, or a k-out-of-n
+        system of symbolic size, is not multilinear, so it has only the bounds of a monotone Q.
+    measure
+        A function such as ``sr.birnbaum`` or ``lambda s: sr.joint(s, 1, 2)``. Its values must be
+        quotients of multilinear functions, since those have both ends at corners of the intervals.
+        The default is Q.
+
+    Returns
+    -------
+    Range, Table or Columns
+        What the measure returns, with a ``Range`` in place of each value.
 
     References
     ----------
@@ -50,99 +68,102 @@ def bounds(system: System, measure: Measure | None = None) -> Any:
     >>> ranges[3].at_max["1"]
     1/5
     """
-    box = Box(system)
-    is_Q = measure is None
-    function = (lambda x: x.unreliability(separate=False)) if measure is None else measure
-    size = len(box.names)
-    if not size or (is_Q and system.is_monotone):
-        return _ranges(box, function, {(): (np.zeros(size, bool), np.ones(size, bool))})
-    quotients = _Quotients(box, function)
-    least, most = quotients.extremes()
-    corners = dict(zip(quotients.paths, zip(least, most, strict=True), strict=True))
-    return _ranges(box, function, corners, quotients.negative_below())
+    box = Box(as_model(system))
+    function: Callable[[Any], object] = _unreliability if measure is None else measure
+    low, high = np.zeros(len(box.names), bool), np.ones(len(box.names), bool)
+    results: dict[bytes, object] = {}
+    negative: set[_Path] = set()
+    if not box.names or (measure is None and system.has_probabilities and system.is_monotone):
+        paths = [()] if measure is None else _entries(function(box.lowest))
+        corners = dict.fromkeys(paths, (low, high))
+    else:
+        quotients = _Quotients(box, function)
+        corners, negative = quotients.extremes(), quotients.negative_denominators()
+
+    def value(path: _Path, corner: Flags) -> Result:
+        """Evaluate the measure itself at a corner, so that its numbers are of the usual kind."""
+        if corner.tobytes() not in results:
+            results[corner.tobytes()] = function(box.at(corner))
+        end = _entries(results[corner.tobytes()]).get(path, 0)
+        # The measure gives x/0 the sign of x, but here the denominator rises to 0 from below.
+        return -end if path in negative and abs(float(end)) == np.inf else end
+
+    ranges = {
+        path: Range.of([value(path, x) for x in pair], *map(box.q_at, pair))
+        for path, pair in corners.items()
+    }
+    return _shaped(next(iter(results.values())) if results else function(box.lowest), ranges)
 
 
-def _ranges(
-    box: Box,
-    measure: Measure,
-    corners: Mapping[Path, tuple[Flags, Flags]],
-    negative_below: Container[Path] = (),
-) -> Any:
-    """Evaluate the measure itself at the corners, so that its numbers are of the usual kind."""
-    results: dict[bytes, Any] = {}
-    ranges: dict[Path, Range] = {}
-    for path, pair in corners.items():
-        ends = []
-        for corner in pair:
-            if corner.tobytes() not in results:
-                results[corner.tobytes()] = measure(box.at(corner))
-            end = _entries(results[corner.tobytes()]).get(path, 0)
-            # At the corner itself, x/0 knows nothing of the side from which 0 is reached.
-            ends.append(-end if path in negative_below and abs(float(end)) == np.inf else end)
-        ranges[path] = Range.of(ends, *map(box.q_at, pair))
-    like = next(iter(results.values())) if results else measure(box.at([False] * len(box.names)))
-    if isinstance(like, Columns):
-        return Columns({
-            title: table.with_entries({at[1]: x for at, x in ranges.items() if at[0] == title})
-            for title, table in like.items()
-        })  # fmt: skip
-    return (
-        like.with_entries({key: x for (key,), x in ranges.items()})
-        if isinstance(like, Table)
-        else ranges[()]
-    )
+def _unreliability(model: Model) -> Result:
+    return model.unreliability(separate=False)
 
 
-def _entries(result: Any) -> dict[Path, Any]:
+def _entries(result: object) -> dict[_Path, Result]:
+    """Return every value in a result, by its path."""
     if not isinstance(result, Table | Columns):
         return {(): result}
     return {(key, *path): x for key in result for path, x in _entries(result[key]).items()}
 
 
-class _Quotients:
-    """The entries of a measure as circuits. A problem is a weighted sum of their parts."""
+def _shaped(like: object, ranges: dict[_Path, Range], *title: str) -> Any:
+    """Put ranges that are keyed by their paths into the shape of a result."""
+    if isinstance(like, Columns):
+        return Columns({name: _shaped(table, ranges, name) for name, table in like.items()})
+    if isinstance(like, Table):
+        return like.with_entries({at[-1]: x for at, x in ranges.items() if at[:-1] == title})
+    return ranges[()]
 
-    def __init__(self, box: Box, measure: Measure) -> None:
-        self.box = box.fractions()
+
+class _Quotients:
+    """The entries of a measure, each as a numerator and a denominator in one circuit.
+
+    These are called parts, and are numbered. Every question about the measure becomes the question
+    whether some weighted sum of parts is negative at a corner.
+    """
+
+    def __init__(self, box: Box, measure: Callable[[Any], object]) -> None:
+        box.model.check(_NEEDS, "a search of the intervals")
+        self.ends = box.fractions()
         traced, q = box.traced()
         try:
             entries = _entries(measure(traced))
         except (TypeError, AttributeError, ModelError):
-            measure(box.at([False] * len(q)))  # An error of its own comes first.
+            measure(box.lowest)  # If the measure fails on plain numbers too, that error says more.
             entries = {(): NotImplemented}
         if not all(isinstance(entry, Traced) for entry in entries.values()):
             raise ModelError(
                 "this needs a measure of the q's such as sr.birnbaum, whose values are quotients "
                 f"of multilinear functions, not {shown(getattr(measure, '__name__', measure))}"
             )
-        self.paths = list(entries)
         circuit = q[0].circuit
-        wires = [
-            [circuit.of(part) for part in (entry.top, entry.bottom)] for entry in entries.values()
-        ]
         place: dict[Wire, int] = {}
-        self.parts = [[place.setdefault(wire, len(place)) for wire in pair] for pair in wires]
-        self._values = Program(q, list(place))
+        self.parts = {
+            path: [place.setdefault(circuit.of(part), len(place)) for part in (x.top, x.bottom)]
+            for path, x in entries.items()
+        }
+        self._values, self._count = Program(q, list(place)), len(place)
         weights = [circuit.input(("weight", number)) for number in range(len(place))]
-        self._prover = Prover(sum(w * x for w, x in zip(weights, place, strict=True)), q, weights)
-        self._prover.is_rounded = box.is_rounded
-        self._count = len(place)
+        total = circuit.of(sum(w * x for w, x in zip(weights, place, strict=True)))
+        self._prover = Prover(total, q, weights, box.is_rounded)
 
-    def negative_somewhere(self, sums: Sequence[Sequence[tuple[int, Any]]]) -> tuple[Flags, Flags]:
-        """Tell which sums of (part, weight) are negative at some corner, and give the corners."""
+    def negative_somewhere(self, sums: Sequence[_Sum]) -> tuple[Flags, Flags]:
+        """Tell which sums are negative at some corner, and return those corners as rows."""
+        if not sums:
+            return np.zeros(0, bool), np.zeros((0, self.ends.shape[1]), bool)
         weights = np.zeros((len(sums), self._count), object)
         for row, terms in zip(weights, sums, strict=True):
             for part, weight in terms:
                 row[part] += weight
-        if not len(sums):
-            return np.zeros(0, bool), np.zeros((0, self.box.shape[1]), bool)
-        verdicts = self._prover.prove(Problems.on_box(self.box, weights.tolist()))
+        numbers, (ends, parameters) = numbered(self.ends, weights)
+        low, high = np.repeat(ends[:, :, None], len(sums), axis=2)
+        verdicts = self._prover.prove(Problems(numbers, low, high, parameters.T))
         return verdicts.refuted, verdicts.corners.T
 
     @cached_property
-    def signs_below(self) -> dict[int, tuple[int, Flags]]:
+    def denominator_signs(self) -> dict[int, tuple[int, Flags]]:
         """Return the sign of each denominator, with a corner where it is not zero."""
-        parts = sorted({bottom for _, bottom in self.parts})
+        parts = sorted({bottom for _, bottom in self.parts.values()})
         negative, positive = (self.negative_somewhere([[(x, s)] for x in parts]) for s in (1, -1))
         if (negative[0] & positive[0]).any():
             raise ModelError("the measure divides by zero inside the intervals, so it has no range")
@@ -151,14 +172,13 @@ class _Quotients:
             for n, part in enumerate(parts)
         }
 
-    def negative_below(self) -> set[Path]:
+    def negative_denominators(self) -> set[_Path]:
         """Return the entries whose denominator is negative wherever it is not zero."""
-        pairs = zip(self.paths, self.parts, strict=True)
-        return {path for path, (_, bottom) in pairs if self.signs_below[bottom][0] < 0}
+        return {path for path, (_, x) in self.parts.items() if self.denominator_signs[x][0] < 0}
 
     def _start(self, top: int, bottom: int, way: int) -> Flags:
         """Return a corner at which the quotient is not 0/0, if there is one."""
-        sign, corner = self.signs_below[bottom]
+        sign, corner = self.denominator_signs[bottom]
         if sign:
             return corner
         is_found, corners = self.negative_somewhere([[(top, way)], [(top, -way)]])
@@ -166,7 +186,7 @@ class _Quotients:
 
     def _climbed(self, corner: Flags, top: int, bottom: int, way: int) -> Flags:
         """Move to neighbouring corners while they are clearly better, which spares most proofs."""
-        low, high = self.box.astype(float)[:, :, None]
+        low, high = self.ends.astype(float)[:, :, None]
         flips = np.eye(len(corner), len(corner) + 1, 1, dtype=bool)
         while True:
             near = corner[:, None] ^ flips
@@ -178,16 +198,20 @@ class _Quotients:
             gains = scores[0] - scores[1:]
             if not (is_better := gains > 1e-6 * abs(scores[0])).any():
                 return corner
-            # All the good moves at once, if they add up; otherwise the best one.
+            # Make all the good moves at once if that beats the best single move.
             jump = corner ^ is_better
             there = self._values.plain(np.where(jump[:, None], high, low))[:, 0]
             is_good = there[bottom] != 0 and way * there[top] / there[bottom] < scores.min()
             corner = jump if is_good else near[:, scores.argmin()]
 
-    def extremes(self) -> tuple[list[Flags], list[Flags]]:
-        """Find the corners of the least and the greatest values, by Dinkelbach's method."""
-        signs = self.signs_below
-        tasks = [(top, bottom, way) for way in (1, -1) for top, bottom in self.parts]
+    def extremes(self) -> dict[_Path, tuple[Flags, Flags]]:
+        """Find the corners of each entry's least and greatest value, by Dinkelbach's method.
+
+        A corner with the quotient r is the least unless top - r * bottom is negative at another,
+        which then takes its place. ``way`` is 1 to seek the least, and -1 to seek the greatest.
+        """
+        signs = self.denominator_signs
+        tasks = [(top, bottom, way) for way in (1, -1) for top, bottom in self.parts.values()]
         corners = [self._start(*task) for task in tasks]
         pending, rounds_left = list(range(len(tasks))), _ROUNDS_OF_CLIMBING
         while pending:
@@ -195,7 +219,7 @@ class _Quotients:
                 corners[n] = self._climbed(corners[n], *tasks[n])
             rounds_left -= 1  # Floats could lead in circles, so the last rounds do without them.
             distinct = {corners[n].tobytes(): corners[n] for n in pending}
-            points = np.where(np.array(list(distinct.values())).T, *self.box[::-1, :, None])
+            points = np.where(np.array(list(distinct.values())).T, *self.ends[::-1, :, None])
             values = dict(zip(distinct, self._values.plain(points).T, strict=True))
             sums = {}
             for n in pending:
@@ -207,17 +231,30 @@ class _Quotients:
             pending = [n for n, beaten in zip(sums, is_beaten, strict=True) if beaten]
             for n, corner in zip(pending, better[is_beaten], strict=True):
                 corners[n] = corner
-        return corners[: len(self.parts)], corners[len(self.parts) :]
+        return {at: (corners[n], corners[n + len(self.parts)]) for n, at in enumerate(self.parts)}
 
 
-def component_dominance(system: System, measure: Measure = birnbaum) -> Table:
+@record.measure(_DOMINATED, needs=_NEEDS, variants={"dominated_by": _DOMINATED})
+def component_dominance(
+    system: AnyModel, measure: Callable[[AnyModel], object] = birnbaum
+) -> Table:
     r"""Return, for each component, the set of those that dominate it in a measure.
 
     .. math:: i \succ j \iff M_i(q) \ge M_j(q) \text{ for all } q, \text{ and } M_i(q) > M_j(q)
               \text{ for some}
 
-    The non-dominated components have the empty set. The measure's values must share their
-    denominator, as those of ``birnbaum`` and ``fussell_vesely`` do.
+    Parameters
+    ----------
+    system
+        A ``System`` or a ``Multilinear``, whose data are numbers or ``Between`` intervals.
+    measure
+        A measure whose values share their denominator, as those of ``birnbaum`` and
+        ``fussell_vesely`` do.
+
+    Returns
+    -------
+    Table
+        A frozenset of names for each component. It is empty for one that is not dominated.
 
     References
     ----------
@@ -232,19 +269,16 @@ def component_dominance(system: System, measure: Measure = birnbaum) -> Table:
     B          {A}
     C          {A}
     """
+    if not system.components:
+        return Table({}, "dominated_by")
     quotients = _Quotients(Box(system), measure)
-    below = quotients.signs_below
-    if len(below) != 1 or any(len(path) != 1 for path in quotients.paths):
+    below = quotients.denominator_signs
+    if len(below) != 1 or any(len(path) != 1 for path in quotients.parts):
         raise ModelError("dominance needs a table of values with one denominator, such as birnbaum")
     ((sign, _),) = below.values()
-    top = {key: part for (key,), (part, _) in zip(quotients.paths, quotients.parts, strict=True)}
+    top = {key: part for (key,), (part, _) in quotients.parts.items()}
     pairs = list(permutations(top, 2))
     sums = [[(top[i], sign), (top[j], -sign)] for i, j in pairs]
-    is_less = dict(zip(pairs, quotients.negative_somewhere(sums)[0], strict=True))
-    return Table(
-        {
-            j: frozenset(i for i in top if i != j and is_less[j, i] and not is_less[i, j])
-            for j in top
-        },
-        "dominated_by",
-    )
+    less = set(compress(pairs, quotients.negative_somewhere(sums)[0]))  # i < j at some corner.
+    rivals = {j: frozenset(i for i in top if (j, i) in less and (i, j) not in less) for j in top}
+    return Table(rivals, "dominated_by")

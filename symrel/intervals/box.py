@@ -1,4 +1,7 @@
-"""The box of a system's interval data, and its corners."""
+"""Interval data as a box, with one side for each component's q.
+
+A corner of the box is a flag for each component, which tells whether its q is at the upper end.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -14,6 +16,7 @@ import sympy
 
 from symrel.arithmetic.between import ends_of
 from symrel.arithmetic.circuit import Circuit, Wire
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.values import (
     Chances,
     Result,
@@ -22,80 +25,78 @@ from symrel.arithmetic.values import (
     as_mpf,
     as_result,
     as_value,
-    has_symbols,
 )
 from symrel.errors import ModelError
+from symrel.intervals.sign import Fractions
 from symrel.laws.base import Law
 from symrel.laws.parametric import Lognormal
+from symrel.model.base import Model
 from symrel.model.data import Data, Stated, has_interval
-from symrel.model.system import System, as_system
 
-_DIGITS = 100  # Of a probability such as exp(-1), while corners are compared.
-_MOST_BITS = 100_000
+_DIGITS = 100  # An irrational q, such as exp(-1), has these digits while corners are compared.
+_MOST_BITS = 100_000  # A smaller q than 2 to the minus this counts as 0.
 
 
 class Box:
     """For each component, the data that give its least and its greatest q."""
 
-    def __init__(self, system: System) -> None:
-        self.system = as_system(system)
-        self.names = system.components
-        data = system.given_data
+    def __init__(self, model: Model) -> None:
+        self.model, self.names, data = model, model.components, model.given_data
+        self.coefficients = model.function.constants if model.function else {}
         for group in data.common_causes:
             if has_interval(data.shared_datum(group)):
                 raise ModelError(
                     f"the events of the common-cause group of {group.members[0]!r} cannot vary "
                     "on their own; give its members one number"
                 )
-        self.ends = {i: _extremes(i, data) for i in self.names if has_interval(data.known.get(i))}
-        self._points = [self.at([is_high] * len(self.names)) for is_high in (False, True)]
-        self._chances = [x.given_data.point(self.names, system.logic) for x in self._points]
+        own = {i: x for i in self.names if isinstance(x := data.known.get(i), Stated | Law)}
+        self.ends = {i: _extremes(i, x, data) for i, x in own.items() if has_interval(x)}
+        self.lowest, self.highest = (self.at([end] * len(self.names)) for end in (False, True))
+        self._chances = [x.point(model.logic) for x in (self.lowest, self.highest)]
 
-    def at(self, corner: Iterable[Any]) -> System:
-        """Return the system at a corner, which tells for each component whether its q is high."""
-        ends = self.ends
-        chosen = {
-            i: ends[i][bool(high)] for i, high in zip(self.names, corner, strict=True) if i in ends
-        }
-        data = self.system.given_data
-        return replace(self.system, given_data=replace(data, known={**data.known, **chosen}))
+    def at(self, corner: Iterable[bool]) -> Model:
+        """Return the model with the data of a corner."""
+        data, pairs = self.model.given_data, zip(self.names, corner, strict=True)
+        chosen = {i: self.ends[i][bool(high)] for i, high in pairs if i in self.ends}
+        return self.model.with_data(replace(data, known={**data.known, **chosen}))
 
-    def q_at(self, corner: Iterable[Any]) -> dict[str, Result]:
+    def q_at(self, corner: Iterable[bool]) -> dict[str, Result]:
         """Return each component's q at a corner."""
         pairs = zip(self.names, corner, strict=True)
         return {i: as_result(self._chances[bool(high)][i].failed) for i, high in pairs}
 
-    def fractions(self) -> Any:
+    def fractions(self) -> Fractions:
         """Return the least and the greatest q's exactly, as two rows."""
+        if NumberKind.of(self.coefficients.values()).has_expressions:
+            raise ModelError("a search of the intervals needs rational coefficients, or floats")
         with mpmath.workdps(_DIGITS):
-            points = [_precise(x.given_data).point(self.names, x.logic) for x in self._points]
+            points = [_precise(x).point(x.logic) for x in (self.lowest, self.highest)]
         rows = [[_as_fraction(i, pair) for i, pair in point.items()] for point in points]
         return np.array(rows, dtype=object).reshape(2, -1)
 
     @property
     def is_rounded(self) -> bool:
         """Whether some of the ``fractions`` only come very near their q's."""
-        chances = (q for point in self._chances for q, _ in point.values())
-        return self.system.given_data.depends_on_time or any(
-            isinstance(q, sympy.Expr) for q in chances
-        )
+        kind = NumberKind.of(q for point in self._chances for q, _ in point.values())
+        return self.model.given_data.depends_on_time or kind.has_expressions
 
-    def traced(self) -> tuple[System, list[Wire]]:
-        """Return the system with a variable of a circuit for each q."""
-        circuit = Circuit()
-        q = [circuit.input(name) for name in self.names]
+    def traced(self) -> tuple[Model, list[Wire]]:
+        """Return the model with a variable of a circuit for each q, and those variables."""
+        q = list(map(Circuit().input, self.names))
         known = {name: Stated("q", wire) for name, wire in zip(self.names, q, strict=True)}
-        return replace(self.system, given_data=Data(known)), q
+        return self.model.with_data(Data(known)), q
 
 
-def _precise(data: Data) -> Data:
+def _precise(model: Model) -> Model:
     """Make the laws work at mpmath's precision, on the decimals that were typed."""
-    is_plain = isinstance(data.t, float | Fraction) and not data.exact
-    return replace(data, t=as_mpf(data.t)) if is_plain else data
+    data = model.given_data
+    kind = NumberKind.of([data.time], data.exact)
+    is_plain = kind.fits_numpy and kind.shape is None
+    return model.with_data(replace(data, t=as_mpf(data.t))) if is_plain else model
 
 
-def _extremes(name: str, data: Data) -> tuple[Stated | Law, Stated | Law]:
-    datum: Any = data.known[name]
+def _extremes(name: str, datum: Stated | Law, data: Data) -> tuple[Stated | Law, Stated | Law]:
+    """Return the datum that gives a component its least q, and the one that gives its greatest."""
     if isinstance(datum, Stated):
         low, high = (Stated(datum.stem, end) for end in ends_of(datum.value, name))
         return (low, high) if datum.stem == "q" else (high, low)
@@ -109,7 +110,8 @@ def _extremes(name: str, data: Data) -> tuple[Stated | Law, Stated | Law]:
 
 
 def _as_fraction(name: str, chances: Chances) -> Fraction:
-    if any(has_symbols(x) or isinstance(x, np.ndarray) for x in chances):
+    """Return q as a fraction. It is taken from the smaller of q and p, which has more digits."""
+    if (kind := NumberKind.of(chances)).has_symbols or kind.shape is not None:
         raise ModelError(
             f"{name!r} needs one number or one interval of numbers; give q=, or a lifetime and t="
         )
@@ -120,5 +122,5 @@ def _as_fraction(name: str, chances: Chances) -> Fraction:
 def _rational(value: Value) -> Fraction:
     if isinstance(value, sympy.Expr):
         value = as_value(value.evalf(_DIGITS), "a probability")
-    is_nothing = isinstance(value, mpmath.mpf) and mpmath.mag(value) < -_MOST_BITS
-    return Fraction(0) if is_nothing else as_fraction(value)
+    is_negligible = isinstance(value, mpmath.mpf) and mpmath.mag(value) < -_MOST_BITS
+    return Fraction(0) if is_negligible else as_fraction(value)

@@ -1,20 +1,21 @@
-"""The feasible portfolios that no single addition or swap is known to match or to beat.
+"""Lists the feasible portfolios that may be non-dominated.
 
-A portfolio that is passed over has a chain of such moves to one that is listed. If it is
-non-dominated, every move is a tie, so ``with_ties`` finds it again by walking back.
+A portfolio is skipped if adding or swapping one component is known to give one at least as good.
+A chain of such moves leads from it to a listed portfolio. If the skipped one is non-dominated too,
+every move in the chain is a tie, so ``with_ties`` finds it again by walking back.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symrel.arithmetic.values import Floats
 from symrel.errors import TooLarge
 from symrel.intervals.risk import Risk
-from symrel.intervals.sign import Flags, check
+from symrel.intervals.sign import Flags, check_time
 from symrel.size_limits import limits
 
 _BRANCHES_A_STEP = 8_192
@@ -23,34 +24,37 @@ _PAIRS_A_STEP = 4_096
 
 
 class Contenders:
-    """``costs`` has a row of whole numbers for each budget, and a column for each component."""
+    """The search through the feasible portfolios.
 
-    def __init__(self, risk: Risk, costs: Any, budgets: Any, candidates: Flags) -> None:
-        self.risk, self.costs, self.budgets = risk, costs, budgets[:, None]
-        self.is_candidate = candidates & (costs <= self.budgets).all(axis=0)
+    ``table`` has a row of whole numbers for each budget: each component's cost, then the budget.
+    """
+
+    def __init__(self, risk: Risk, table: NDArray[np.int64], candidates: Flags) -> None:
+        self.risk, self.costs, self.budgets = risk, table[:, :-1], table[:, -1:]
+        self.is_candidate = candidates & (self.costs <= self.budgets).all(axis=0)
         self.singles = np.eye(len(candidates), dtype=bool)
-        (risks,) = risk.values(self.singles, risk.box.astype(float).mean(axis=0)[None])
+        (risks,) = risk.values(self.singles, risk.ends.astype(float).mean(axis=0)[None])
         self.order = [n for n in np.argsort(risks, kind="stable") if self.is_candidate[n]]
 
-    def _rulings(self) -> Flags:
-        """Tell, in row j and column i, whether j may always take the place of a later i."""
+    def _replacements(self) -> Flags:
+        """Tell, in row j and column i, whether improving j is always as good as a later i."""
         pairs = [
             (j, i)
             for place, j in enumerate(self.order)
             for i in self.order[place + 1 :]
             if (self.costs[:, j] <= self.costs[:, i]).all()
         ]
-        rulings = np.zeros_like(self.singles)
+        may_replace = np.zeros_like(self.singles)
         for start in range(0, len(pairs), _PAIRS_A_STEP):
             better, worse = np.array(pairs[start : start + _PAIRS_A_STEP], np.intp).T
             first, second = self.singles[:, better], self.singles[:, worse]
             others = self.is_candidate[:, None] & ~first & ~second
             proved, refuted, _ = self.risk.never_worse(first, second, others, _BOXES_FOR_A_SWAP)
-            rulings[better, worse] = proved
+            may_replace[better, worse] = proved
             for j, i in zip(better[~proved & ~refuted], worse[~proved & ~refuted], strict=True):
-                check(self.risk.deadline)
-                rulings[j, i] = self.risk.may_replace(j, i)
-        return rulings
+                check_time(self.risk.deadline)
+                may_replace[j, i] = self.risk.may_replace(j, i)
+        return may_replace
 
     def greedy(self) -> Flags:
         """Return the portfolio that takes the best single improvements while they fit."""
@@ -62,11 +66,11 @@ class Contenders:
 
     def chunks(self) -> Iterator[tuple[Flags, float]]:
         """Yield the portfolios, the most promising first, with the share of the search done."""
-        rulings, depth = self._rulings(), len(self.order)
+        may_replace, depth = self._replacements(), len(self.order)
         start = np.zeros((len(self.singles), 1), bool)
         stack = [(0, start, self.is_candidate[:, None], np.ones(1))]
         while stack:
-            check(self.risk.deadline)
+            check_time(self.risk.deadline)
             place, chosen, open_, shares = stack.pop()
             if len(shares) > _BRANCHES_A_STEP:
                 for part in (slice(len(shares) // 2, None), slice(len(shares) // 2)):
@@ -75,22 +79,26 @@ class Contenders:
                 yield chosen, 1 - sum(x[-1].sum() for x in stack)
             elif len(shares):
                 n = self.order[place]
-                stack.append((place + 1, *self._branched(n, rulings[n], chosen, open_, shares)))
+                stack.append((place + 1, *self._branched(n, may_replace[n], chosen, open_, shares)))
 
     def _branched(
         self, n: int, ruled_out: Flags, chosen: Flags, open_: Flags, shares: Floats
     ) -> tuple[Flags, Flags, Floats]:
-        """Split each branch into one that takes a component and one that leaves it."""
+        """Split each branch into one that takes component n and one that leaves it out.
+
+        ``open_`` flags the components still to be decided, and ``shares`` is each branch's part of
+        the whole search. A branch that leaves n out also leaves out those that n could replace.
+        """
         this = self.singles[:, [n]]
         is_viable = np.stack([open_[n], np.ones_like(open_[n])], axis=-1).ravel()
         size = len(chosen), -1
         chosen = np.stack([chosen | this, chosen], axis=-1).reshape(size)
-        open_ = np.stack([open_ & ~this, open_ & ~this & ~ruled_out[:, None]], axis=-1).reshape(
-            size
-        )
+        open_ = open_ & ~this
+        open_ = np.stack([open_, open_ & ~ruled_out[:, None]], axis=-1).reshape(size)
         left = self.budgets - self.costs @ chosen
         is_viable &= (left >= 0).all(axis=0)
-        # If one that is left out fits beside all that are still open, adding it does no harm.
+        # Drop a branch that could afford all its open components and one that it has left out,
+        # since adding that one does no harm.
         spare = left - self.costs @ open_
         fits = (self.costs[:, :, None] <= spare[:, None, :]).all(axis=0)
         is_viable &= ~(fits & self.is_candidate[:, None] & ~chosen & ~open_).any(axis=0)
@@ -98,12 +106,12 @@ class Contenders:
         return chosen[:, is_viable], open_[:, is_viable], halves[is_viable]
 
     def with_ties(self, portfolios: Flags) -> Iterator[Flags]:
-        """Yield the portfolios, and the feasible ones that removals and swaps show to tie."""
+        """Yield the portfolios, and each feasible one that ties after some removals and swaps."""
         found = list(portfolios.T)
         seen = {portfolio.tobytes() for portfolio in found}
         yield from found
         for portfolio in found:
-            check(self.risk.deadline)
+            check_time(self.risk.deadline)
             own = portfolio[:, None]
             removed = own & ~self.singles[:, portfolio]
             added = self.singles[:, self.is_candidate & ~portfolio]
@@ -116,6 +124,5 @@ class Contenders:
                 found.append(other)
                 yield other
             if len(found) > limits.sets:
-                raise TooLarge(
-                    f"more than limits.sets = {limits.sets:,} portfolios tie; give candidates="
-                )
+                problem = f"more than limits.sets = {limits.sets:,} portfolios tie"
+                raise TooLarge(f"{problem}; give candidates=")

@@ -3,34 +3,37 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy
 
-from symrel.arithmetic.values import Result
+from symrel.arithmetic.values import Result, Value
 from symrel.display.grid import Grid, Shown
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.intervals.front import Front
-from symrel.intervals.problem import Problem
+from symrel.intervals.problem import NEEDS, Budget, Portfolio, Problem, listed
 from symrel.intervals.sign import OutOfTime
 from symrel.intervals.simplification import simplified
-from symrel.model.system import System
+from symrel.measures.record import measure
+from symrel.model.base import Model
+from symrel.model.data import PerComponent
 from symrel.model.votes import as_amount
-from symrel.names import as_count, as_items, shown
+from symrel.names import as_count, shown
 from symrel.progress import Progress
 
-_TIE = 1 + 1e-12
+_TIE = 1 + 1e-12  # At a sampled corner, values within this ratio count as equal.
+_ABOUT_CI = r"{\approx}\,\mathrm{CI}"
 
 
 @dataclass(frozen=True, repr=False)
 class Portfolios(Shown):
-    """What ``portfolios`` returns.
+    """The non-dominated portfolios, and how often each component is in them.
+
+    ``portfolios`` returns one. It is shown as the ranked core indices.
 
     Attributes
     ----------
@@ -74,14 +77,15 @@ class Portfolios(Shown):
         return held.ranked()._display_()._replace(note=" ".join(notes))
 
 
+@measure(r"\mathrm{CI}", needs=NEEDS, variants={"core_index": r"\mathrm{CI}"})
 def portfolios(
-    system: System,
-    budget: Any,
-    cost: Any = 1,
-    factor: Any = 0,
-    candidates: Iterable[Any] | None = None,
+    system: Model,
+    budget: Budget,
+    cost: Budget = 1,
+    factor: PerComponent = 0,
+    candidates: Portfolio | None = None,
     *,
-    simplify: Any = None,
+    simplify: Value | None = None,
     time_limit: float | None = None,
     executor: Executor | None = None,
 ) -> Portfolios:
@@ -94,6 +98,8 @@ def portfolios(
 
     Parameters
     ----------
+    system
+        A monotone ``System`` or ``Multilinear``, whose data are numbers or ``Between`` intervals.
     budget, cost
         A cost is one for all, a list or a mapping. For several constraints, both are mappings
         from the same labels: ``budget={"money": 9, "days": 4}, cost={"money": ..., "days": 1}``.
@@ -109,6 +115,11 @@ def portfolios(
         In seconds. A search that reaches it returns a result that says it is incomplete.
     executor
         Where the proofs of dominance run. It does not change the result.
+
+    Returns
+    -------
+    Portfolios
+        The portfolios, and each component's core index.
 
     References
     ----------
@@ -149,28 +160,44 @@ def portfolios(
         is_complete = True
     found.update(map(problem.names_in, front.portfolios.T))
     index = {i: sympy.Rational(sum(i in x for x in found), len(found)) for i in problem.names}
-    return Portfolios(
-        frozenset(found), Table(index, "core_index"), is_complete, simplify is not None
-    )
+    table = Table(index, "core_index")
+    return Portfolios(frozenset(found), table, is_complete, simplify is not None)
 
 
-def _compared(system: System, a: Any, b: Any, factor: Any) -> tuple[bool, dict[str, Result] | None]:
-    listed = [[x] if isinstance(x, str | int) else list(as_items(x, "a portfolio")) for x in (a, b)]
-    problem = Problem(system, factor, listed[0] + listed[1])
-    risk, (first, second) = problem.risk(), (problem.flags(x)[:, None] for x in listed)
+def _compared(
+    system: Model, a: Portfolio, b: Portfolio, factor: PerComponent
+) -> bool | dict[str, Result]:
+    """Return True if a dominates b, False if they tie, and otherwise q's at which b is better."""
+    a, b = listed(a), listed(b)
+    problem = Problem(system, factor, [*a, *b])
+    risk, first, second = problem.risk(), problem.flags(a)[:, None], problem.flags(b)[:, None]
     if risk.ties(first, second)[0]:
-        return False, None
+        return False
     verdicts = risk.never_worse(first, second)
-    return (True, None) if verdicts.proved[0] else (False, problem.box.q_at(verdicts.corners[:, 0]))
+    return bool(verdicts.proved[0]) or problem.box.q_at(verdicts.corners[:, 0])
 
 
-def dominates(system: System, a: Any, b: Any, factor: Any = 0) -> bool:
+def dominates(system: Model, a: Portfolio, b: Portfolio, factor: PerComponent = 0) -> bool:
     r"""Tell whether improving the components ``a`` dominates improving the components ``b``.
 
     .. math:: a \succ b \iff Q(a; q) \le Q(b; q) \text{ for all } q \text{ in the intervals, and }
               Q(a; q) < Q(b; q) \text{ for some}
 
-    An improvement multiplies q by its ``factor``. Rounding never decides.
+    An improvement multiplies q by its ``factor``. Rounding errors cannot change the answer.
+
+    Parameters
+    ----------
+    system
+        A monotone ``System`` or ``Multilinear``, whose data are numbers or ``Between`` intervals.
+    a, b
+        The two portfolios: each is one name or a collection of names.
+    factor
+        What an improvement multiplies q by: one for all, a list or a mapping.
+
+    Returns
+    -------
+    bool
+        False also where the two tie everywhere.
 
     References
     ----------
@@ -182,28 +209,44 @@ def dominates(system: System, a: Any, b: Any, factor: Any = 0) -> bool:
     >>> sr.dominates(tree, ["A"], ["B"]), sr.dominates(tree, ["B"], ["C"])
     (True, False)
     """
-    return _compared(system, a, b, factor)[0]
+    return _compared(system, a, b, factor) is True
 
 
-def dominance_witness(system: System, a: Any, b: Any, factor: Any = 0) -> dict[str, Result] | None:
-    """Return q's at which ``b`` does better than ``a``, and so keeps ``a`` from dominating it.
+def dominance_witness(
+    system: Model, a: Portfolio, b: Portfolio, factor: PerComponent = 0
+) -> dict[str, Result] | None:
+    """Return q's at which ``b`` does better than ``a``, which shows that ``a`` does not dominate.
 
-    There are none if ``a`` dominates ``b``, or if the two tie everywhere.
+    Parameters
+    ----------
+    system
+        A monotone ``System`` or ``Multilinear``, whose data are numbers or ``Between`` intervals.
+    a, b
+        The two portfolios: each is one name or a collection of names.
+    factor
+        What an improvement multiplies q by: one for all, a list or a mapping.
+
+    Returns
+    -------
+    dict or None
+        Each component's q before any improvement. None if ``a`` dominates ``b``, or if the two
+        tie everywhere.
 
     Examples
     --------
     >>> sr.dominance_witness(sr.fails_when("A | B").given(q=sr.Between("0.1", "0.2")), "A", "B")
     {'A': 1/10, 'B': 1/5}
     """
-    return _compared(system, a, b, factor)[1]
+    return found if isinstance(found := _compared(system, a, b, factor), dict) else None
 
 
+@measure(_ABOUT_CI, needs=NEEDS, variants={"approximate_core_index": _ABOUT_CI})
 def sampled_core_index(
-    system: System,
-    budget: Any,
-    cost: Any = 1,
-    factor: Any = 0,
-    candidates: Iterable[Any] | None = None,
+    system: Model,
+    budget: Budget,
+    cost: Budget = 1,
+    factor: PerComponent = 0,
+    candidates: Portfolio | None = None,
     *,
     samples: int = 200,
     seed: int = 0,
@@ -213,8 +256,21 @@ def sampled_core_index(
     .. math:: \mathrm{CI}_i \approx |\{k : i \in \pi_k\}| \, / \, N
 
     Here :math:`\pi_k` is the best portfolio at the k-th of N random corners. A non-dominated
-    portfolio that is nowhere the best does not count. The other arguments are as for
-    ``portfolios``.
+    portfolio that is nowhere the best does not count.
+
+    Parameters
+    ----------
+    system, budget, cost, factor, candidates
+        As for ``portfolios``.
+    samples
+        The number of corners, N.
+    seed
+        The seed of the random corners.
+
+    Returns
+    -------
+    Table
+        A float from 0 to 1 for each component.
 
     References
     ----------
@@ -228,14 +284,9 @@ def sampled_core_index(
     """
     problem = Problem(system, factor, candidates)
     risk = problem.risk()
-    generator = np.random.default_rng(as_count(seed, "seed", 0))
-    corners = generator.random((as_count(samples, "samples"), len(problem.names))) < 0.5
-    points = np.where(corners, *risk.box.astype(float)[::-1])
-    best, holding, tied = (
-        np.full(len(points), np.inf),
-        np.zeros(points.shape),
-        np.zeros(len(points)),
-    )
+    points = risk.random_corners(as_count(seed, "seed", 0), as_count(samples, "samples"))
+    # At each corner: the least Q so far, how many portfolios have it, and how many hold each name.
+    best, tied, holding = np.full(samples, np.inf), np.zeros(samples), np.zeros(points.shape)
     with Progress("samples") as progress:
         for chunk, share in problem.contenders(risk, budget, cost).chunks():
             values = risk.values(chunk, points)

@@ -1,6 +1,7 @@
-"""The portfolios that none seen so far dominates.
+"""The portfolios that no other portfolio seen so far dominates.
 
-The corners that refuted one dominance screen all other pairs, so few pairs need a proof.
+A proof of dominance is costly. So every pair is first compared in floats at some points, which we
+call the screen. A corner that refutes one dominance joins the screen, and few pairs need a proof.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ import numpy as np
 
 from symrel.arithmetic.values import Floats
 from symrel.intervals.risk import Risk
-from symrel.intervals.sign import Flags, Indices, check
+from symrel.intervals.sign import Flags, Places, check_time
 
 _SCREEN_SLACK = 1 + 1e-9  # Far more than rounding, so the screen never hides a dominance.
 _FIRST_CORNERS = 24
@@ -29,7 +30,7 @@ class _Group:
     def __len__(self) -> int:
         return len(self.portfolios.T)
 
-    def part(self, columns: Flags | Indices) -> _Group:
+    def part(self, columns: Flags | Places) -> _Group:
         return _Group(self.portfolios[:, columns], self.values[:, columns])
 
     def joined(self, other: _Group) -> _Group:
@@ -42,14 +43,10 @@ class Front:
 
     def __init__(self, risk: Risk) -> None:
         self._risk = risk
-        self._box = risk.box.astype(float)
-        corners = np.random.default_rng(0).random((_FIRST_CORNERS, len(risk.factors))) < 0.5
-        self._points = np.vstack([risk.anywhere.astype(float), self._at(corners)])
+        corners = risk.random_corners(0, _FIRST_CORNERS)
+        self._points = np.vstack([risk.random_point.astype(float), corners])
         self._members = _Group(np.zeros((len(risk.factors), 0), bool))
-        self._cleared: set[tuple[bytes, bytes]] = set()
-
-    def _at(self, corners: Flags) -> Floats:
-        return np.asarray(np.where(corners, self._box[1], self._box[0]))
+        self._refuted_pairs: set[tuple[bytes, bytes]] = set()
 
     @property
     def portfolios(self) -> Flags:
@@ -60,18 +57,19 @@ class Front:
         """Admit the portfolios a few at a time, the best first, and drop what they dominate."""
         known = {member.tobytes() for member in self.portfolios.T}
         is_new = np.array([x.tobytes() not in known for x in portfolios.T], bool)
-        pending = self._measured(_Group(portfolios[:, is_new]))
+        pending = self._screened(_Group(portfolios[:, is_new]))
         pending = self._undominated(pending.part(np.argsort(pending.values[0])), self._members)
         while len(pending):
             is_next = np.arange(len(pending)) < max(len(self._members) // 4, 4)
             new = pending.part(is_next)
             new = self._undominated(new, new)
             old = self._undominated(self._members, new)
-            members = self._measured(old).joined(self._measured(new))
+            members = self._screened(old).joined(self._screened(new))
             self._members = members.part(np.argsort(members.values[0]))
             pending = self._undominated(pending.part(~is_next), new)
 
-    def _measured(self, group: _Group) -> _Group:
+    def _screened(self, group: _Group) -> _Group:
+        """Give a group its values at the points that have joined the screen since it last did."""
         if len(missing := self._points[len(group.values) :]):
             group.values = np.vstack([group.values, self._risk.values(group.portfolios, missing)])
         return group
@@ -81,11 +79,11 @@ class Front:
         is_kept = np.zeros(len(group), bool)
         waiting, proofs = np.arange(len(group)), _FIRST_PROOFS
         while len(waiting):
-            check(self._risk.deadline)
+            check_time(self._risk.deadline)
             # The first rounds are small, so that their corners can screen the later ones.
             turn, waiting = waiting[:proofs], waiting[proofs:]
-            batch = self._measured(group.part(turn))
-            suspects = self._suspects(batch, self._measured(rivals))
+            batch = self._screened(group.part(turn))
+            suspects = self._suspects(batch, self._screened(rivals))
             is_kept[turn[suspects < 0]] = True
             turn, suspects = turn[suspects >= 0], suspects[suspects >= 0]
             is_beaten = self._dominates(rivals.portfolios[:, suspects], group.portfolios[:, turn])
@@ -93,7 +91,7 @@ class Front:
             proofs = min(2 * proofs, _MOST_PROOFS)
         return group.part(is_kept)
 
-    def _suspects(self, group: _Group, rivals: _Group) -> Indices:
+    def _suspects(self, group: _Group, rivals: _Group) -> Places:
         """Return, for each portfolio, the best rival that may dominate it, or -1."""
         suspects = np.full(len(group), -1)
         ceilings = group.values * _SCREEN_SLACK + 1e-290
@@ -106,12 +104,12 @@ class Front:
             key = rivals.portfolios[:, rival].tobytes()
             for n in left:
                 other = group.portfolios[:, n].tobytes()
-                if other != key and (key, other) not in self._cleared:
+                if other != key and (key, other) not in self._refuted_pairs:
                     suspects[n] = rival
         return suspects
 
     def _dominates(self, first: Flags, second: Flags) -> Flags:
-        """Decide each pair, and learn from those that fail."""
+        """Tell in which pairs the first dominates, and add the refuting corners to the screen."""
         is_beaten = ~self._risk.ties(first, second)
         if is_beaten.any():
             verdicts = self._risk.never_worse(first[:, is_beaten], second[:, is_beaten])
@@ -119,7 +117,7 @@ class Front:
             corners = np.unique(verdicts.corners[:, verdicts.refuted].T, axis=0)
             if len(self._points) < _MOST_CORNERS:
                 step = len(corners) // _NEW_CORNERS + 1
-                self._points = np.vstack([self._points, self._at(corners[::step])])
+                self._points = np.vstack([self._points, self._risk.at(corners[::step])])
         pairs = zip(first.T[~is_beaten], second.T[~is_beaten], strict=True)
-        self._cleared.update((x.tobytes(), y.tobytes()) for x, y in pairs)
+        self._refuted_pairs.update((x.tobytes(), y.tobytes()) for x, y in pairs)
         return is_beaten

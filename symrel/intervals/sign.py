@@ -1,7 +1,8 @@
-"""Whether a multilinear function is nowhere negative on a box, by branch and bound.
+"""Proves that a multilinear function is nowhere negative on a box, or finds where it is.
 
-Its least value is at a corner. Intervals of its derivatives fix the variables in which it is
-monotone and bound the rest. What the intervals leave open at a corner is settled in fractions.
+The least value is at a corner, and branch and bound looks for it. Interval arithmetic on the
+derivatives shows in which variables the function is monotone, so that they can be fixed, and
+bounds the effect of the others. If rounding hides the sign at a corner, fractions decide it.
 """
 
 from __future__ import annotations
@@ -9,27 +10,31 @@ from __future__ import annotations
 import math
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symrel.arithmetic.circuit import Operand, Wire, derivatives
+from symrel.arithmetic.circuit import Wire, derivatives
 from symrel.arithmetic.program import Interval, Program, outward
 from symrel.arithmetic.values import Floats
 
 Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
+Places = NDArray[np.intp]
+"""Positions in a list or in another array."""
+Fractions = NDArray[np.object_]
+_States = NDArray[np.int8]
+"""For each variable (row) of each box (column), whether it is free or fixed at one of its ends."""
 
-HAIR = Fraction(1, 10**64)
-"""Far more than the rounding of an irrational q, relative to that of a float."""
+NEGLIGIBLE = Fraction(1, 10**64)
+"""A difference below this share of a float's rounding error comes from rounding irrational q's."""
 
 _FREE, _LOW, _HIGH = 0, -1, 1
 _BOXES_A_STEP = 4_096
 _FLOATS_A_STEP = 1 << 24
-_SUMMING = 1 + 1e-9  # Covers the rounding of a sum of terms of one sign.
+_SUM_SLACK = 1 + 1e-9  # Covers the rounding of a sum of terms of one sign.
 _TINY = Fraction(1, 10**290)
 
 
@@ -37,34 +42,31 @@ class OutOfTime(Exception):
     """The deadline has passed."""
 
 
-def check(deadline: float) -> None:
-    """Stop at a deadline, by the wall clock that all processes share."""
+def check_time(deadline: float) -> None:
+    """Raise ``OutOfTime`` after a deadline. It uses the wall clock, which all processes share."""
     if time.time() > deadline:
         raise OutOfTime
 
 
+def numbered(*tables: Iterable[Iterable[Fraction]]) -> tuple[list[Fraction], list[Places]]:
+    """Return the distinct numbers in some tables, and the tables as places in that list."""
+    place: dict[Fraction, int] = {}
+    rows = [[[place.setdefault(Fraction(x), len(place)) for x in row] for row in t] for t in tables]
+    return list(place), [np.array(table, np.intp) for table in rows]
+
+
 class Problems(NamedTuple):
-    """Boxes and parameters, with a column for each problem, as indices into ``numbers``."""
+    """The ends of each variable and the parameters, with a column for each problem.
+
+    The entries are places in ``numbers``, so that NumPy can handle many exact problems at once.
+    """
 
     numbers: Sequence[Fraction]
-    low: Indices
-    high: Indices
-    parameters: Indices
+    low: Places
+    high: Places
+    parameters: Places
 
-    @classmethod
-    def on_box(cls, box: Any, parameters: Sequence[Sequence[Fraction | int]]) -> Problems:
-        """Return a problem on one box for each list of parameters."""
-        place: dict[Fraction, int] = {}
-
-        def indexed(rows: Any) -> Indices:
-            indices = [[place.setdefault(Fraction(x), len(place)) for x in row] for row in rows]
-            return np.array(indices, np.intp).reshape(len(rows), -1).T
-
-        low, high = (np.repeat(indexed([row]), len(parameters), axis=1) for row in box)
-        given = indexed(parameters)
-        return cls(list(place), low, high, given)
-
-    def part(self, columns: Any) -> Problems:
+    def part(self, columns: slice | Flags | Places) -> Problems:
         """Return some of the problems."""
         return Problems(self.numbers, *(table[:, columns] for table in self[1:]))
 
@@ -78,32 +80,27 @@ class Verdicts(NamedTuple):
 
 
 class Prover:
-    """A function of some variables and some parameters."""
+    """Decides where a function of some variables is negative.
 
-    is_rounded = False
-    """Whether the numbers stand for irrational ones, so that what is 0 but for them counts as 0."""
+    ``others`` are its parameters. ``is_rounded`` says that the numbers stand for irrational ones.
+    A value that only their rounding keeps from 0 then counts as 0.
+    """
 
-    def __init__(
-        self, function: Operand, variables: Sequence[Wire], parameters: Sequence[Wire]
-    ) -> None:
-        inputs, function = [*variables, *parameters], variables[0].circuit.of(function)
+    def __init__(self, function: Wire, variables: list[Wire], others: list[Wire], is_rounded: bool):
+        inputs, self.is_rounded = [*variables, *others], is_rounded
         self.value = Program(inputs, [function])
         self.gradient = Program(inputs, [function, *derivatives(function, variables)])
 
     def prove(
         self, problems: Problems, deadline: float = math.inf, most_boxes: int | None = None
     ) -> Verdicts:
-        """Decide each problem. With ``most_boxes``, those that are hard or close stay open."""
+        """Decide each problem. With ``most_boxes``, give up on any that is hard or close."""
         return _Search(self, problems, most_boxes).run(deadline)
-
-    def exactly(self, problems: Problems, corners: Flags) -> Any:
-        """Return the value of each problem at its corner."""
-        numbers = np.array(problems.numbers, object)
-        chosen = np.where(corners, problems.high, problems.low)
-        return self.value.plain(numbers[np.vstack([chosen, problems.parameters])])[0]
 
 
 class _Search:
+    """One run of branch and bound. A box's owner is the number of the problem it belongs to."""
+
     def __init__(self, prover: Prover, problems: Problems, most_boxes: int | None) -> None:
         self.prover, self.problems, self.most_boxes = prover, problems, most_boxes
         floats = np.array([float(x) for x in problems.numbers])
@@ -120,7 +117,7 @@ class _Search:
         stack = [(np.arange(first.shape[1]), first)]
         step = min(max(_FLOATS_A_STEP // self.prover.gradient.size, 1), _BOXES_A_STEP)
         while stack:
-            check(deadline)
+            check_time(deadline)
             owners, states = stack.pop()
             while stack and len(owners) < step // 2:
                 more_owners, more_states = stack.pop()
@@ -133,15 +130,14 @@ class _Search:
                 stack.append(self._narrowed(owners[is_open], states[:, is_open]))
         return Verdicts(~(self.refuted | self.given_up), self.refuted, self.corners)
 
-    def _inputs(self, at: Problems, states: Any) -> Interval:
+    def _inputs(self, at: Problems, states: _States) -> Interval:
         low = np.where(states == _HIGH, at.high, at.low)
         high = np.where(states == _LOW, at.low, at.high)
-        return self.least[np.vstack([low, at.parameters])], self.most[
-            np.vstack([high, at.parameters])
-        ]
+        low, high = np.vstack([low, at.parameters]), np.vstack([high, at.parameters])
+        return self.least[low], self.most[high]
 
-    def _narrowed(self, owners: Indices, states: Any) -> tuple[Indices, Any]:
-        """Return the boxes that must take the place of these."""
+    def _narrowed(self, owners: Places, states: _States) -> tuple[Places, _States]:
+        """Drop the boxes that can be decided, and return the others, narrowed or split in two."""
         at = self.problems.part(owners)
         lows, highs = self.prover.gradient.enclose(*self._inputs(at, states))
         is_open = ~(lows[0] >= 0)
@@ -149,24 +145,22 @@ class _Search:
         falls, rises = -lows[1:, is_open], highs[1:, is_open]
         is_free = states == _FREE
         corners = np.where(is_free, falls > rises, states == _HIGH)
-        (least,), (most,) = self.prover.value.enclose(
-            *self._inputs(at, np.where(corners, _HIGH, _LOW))
-        )
+        fixed = np.where(corners, _HIGH, _LOW).astype(np.int8)
+        (least,), (most,) = self.prover.value.enclose(*self._inputs(at, fixed))
         self._refute(owners, corners, most < 0)
 
         # How far each variable could take the value below that of the most promising corner.
-        risks: Floats = np.where(is_free, np.minimum(falls, rises), 0)
-        is_undecided = risks > 0
-        risks = is_undecided * (risks * (self.most[at.high] - self.least[at.low]) + float(_TINY))
-        is_open = ~(least >= _SUMMING * risks.sum(axis=0)) & ~self.refuted[owners]
-        narrowed = np.where(is_undecided, _FREE, np.where(corners, _HIGH, _LOW)).astype(np.int8)
+        drops: Floats = np.where(is_free, np.minimum(falls, rises), 0)
+        is_undecided = drops > 0
+        drops = is_undecided * (drops * (self.most[at.high] - self.least[at.low]) + float(_TINY))
+        is_open = ~(least >= _SUM_SLACK * drops.sum(axis=0)) & ~self.refuted[owners]
+        narrowed = np.where(is_undecided, _FREE, fixed)
         is_corner = ~is_undecided.any(axis=0)
         if self.most_boxes is None:
             close = np.flatnonzero(is_open & (least <= 0) & (most >= 0))
             close = close[self._may_vanish(at.part(close), narrowed[:, close])]
-            is_open[close] = ~self._settled(
-                owners[close], narrowed[:, close], corners[:, close], (most - least)[close]
-            )
+            boxes = owners[close], narrowed[:, close], corners[:, close]
+            is_open[close] = ~self._settled(*boxes, noise=(most - least)[close])
         else:
             np.add.at(self.boxes_seen, owners, 1)
             is_hopeless = is_corner | (self.boxes_seen[owners] > self.most_boxes)
@@ -175,13 +169,13 @@ class _Search:
 
         # A box in which some variable was fixed gets another look before it is split.
         split = np.flatnonzero(is_open & (narrowed == states).all(axis=0))
-        riskiest = risks[:, split].argmax(axis=0)
-        narrowed[riskiest, split] = np.where(corners[riskiest, split], _HIGH, _LOW)
+        steepest = drops[:, split].argmax(axis=0)
+        narrowed[steepest, split] = fixed[steepest, split]
         halves = narrowed[:, split]
-        halves[riskiest, np.arange(len(split))] *= -1
+        halves[steepest, np.arange(len(split))] *= -1
         return np.r_[owners[split], owners[is_open]], np.hstack([halves, narrowed[:, is_open]])
 
-    def _may_vanish(self, at: Problems, states: Any) -> Flags:
+    def _may_vanish(self, at: Problems, states: _States) -> Flags:
         """Tell in which boxes the function may be zero at a point inside."""
         low, high = self._inputs(at, states)
         shares = np.random.default_rng(0).random((len(states), 1))
@@ -191,22 +185,22 @@ class _Search:
         (least,), (most,) = self.prover.value.enclose(low, high)
         return np.asarray((least <= 0) & (most >= 0))
 
-    def _refute(self, owners: Indices, corners: Flags, is_negative: Flags) -> None:
+    def _refute(self, owners: Places, corners: Flags, is_negative: Flags) -> None:
         self.refuted[owners[is_negative]] = True
         self.corners[:, owners[is_negative]] = corners[:, is_negative]
 
-    def _settled(self, owners: Indices, states: Any, corners: Flags, noise: Floats) -> Flags:
+    def _settled(self, owners: Places, states: _States, corners: Flags, noise: Floats) -> Flags:
         """Evaluate corners exactly, and tell in which boxes the function is zero throughout."""
         if not len(owners):
             return np.zeros(0, bool)
         at = self.problems.part(owners)
         is_corner = (states != _FREE).all(axis=0)
-        # A polynomial that is zero at a random point is, all but surely, zero everywhere.
+        # A polynomial that is zero at a random point is almost surely zero everywhere.
         generator, numbers = random.Random(0), np.array(at.numbers, object)
         anywhere = np.array([[generator.getrandbits(100)] for _ in states], object)
         point = np.where(states == _FREE, anywhere, numbers[np.where(corners, at.high, at.low)])
         (values,) = self.prover.value.plain(np.vstack([point, numbers[at.parameters]]))
         if self.prover.is_rounded:
-            values = np.where(abs(values) <= [Fraction(x) * HAIR for x in noise], 0, values)
+            values = np.where(abs(values) <= [Fraction(x) * NEGLIGIBLE for x in noise], 0, values)
         self._refute(owners, corners, is_corner & (values < 0))
         return np.asarray(values == 0)
