@@ -8,6 +8,8 @@ from oracle import Case
 from systems import AWKWARD_NAMES, bridge, grid, k_of, plant, turbine
 
 import symrel as sr
+from symrel.catalogue import RECORDS
+from symrel.measures.record import measure
 
 LOOPS = sr.network([(1, 2), (1, 2), (2, 3), (3, 1), (2, 2), (2, 4), (3, 4)], [1, 4], directed=True)
 
@@ -112,6 +114,20 @@ def test_labels_have_the_symbols_of_the_measures():
     unknown_to_matplotlib = sr.Table({"a": 1}, "score", symbol=r"\mymacro{x}").plot()
     unknown_to_matplotlib.figure.canvas.draw()
     assert unknown_to_matplotlib.get_xlabel() == "score"
+
+
+def test_a_new_measure_has_its_symbol_in_latex_and_in_every_plot(request):
+    @measure(r"\Omega")
+    def doubled(system):
+        return sr.Table({i: 2 * B for i, B in sr.birnbaum(system).items()}, "doubled")
+
+    request.addfinalizer(lambda: RECORDS.pop("doubled"))
+    label, system = r"doubled, $\Omega$", bridge().given(q=0.1)
+    assert r"\Omega_{i}" in sr.latex(doubled(system))
+    assert doubled(system).plot().get_xlabel() == label
+    assert label in legend(sr.Columns({"doubled": doubled(system), "q": doubled(system)}).plot())
+    assert sr.plot_over_time(turbine(), [0, 2000], doubled).get_ylabel() == label
+    assert sr.draw(system, shade=doubled).axes[1].get_ylabel() == label
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import sympy
 from sympy.printing.conventions import split_super_sub
 from sympy.printing.latex import greek_letters_set, translate
 
+from symrel.catalogue import symbol_for
 from symrel.latex_escapes import escape, unescape
 from symrel.symbols import subscripted, take_apart
 
@@ -18,53 +19,20 @@ _WORD = re.compile(r"[^\W_]+|[#$%&~ ]")
 _ACCENTED = re.compile(r"(.+?)(?:hat|bar|tilde|dot|vec|prime)")
 _UPRIGHT = re.compile(r"\\mathrm\{(?:\\.|[^{}\\]|\{(?:\\.|[^{}\\]|\{[^{}]*\})*\})*\}")
 
-_SYMBOLS = {
+_WITHOUT_A_RECORD = {
     "q": "q",
-    "birnbaum": "B",
-    "failure_criticality": "B^{F}",
-    "repair_criticality": "B^{R}",
-    "total_criticality": "B^{F+R}",
-    "functioning": r"B^{\mathrm{functioning}}",
-    "failure": r"B^{\mathrm{failure}}",
-    "criticality": r"\mathrm{CIF}",
-    "diagnostic": r"\mathrm{DIF}",
-    "fussell_vesely": r"\mathrm{FV}",
-    "risk_achievement_worth": r"\mathrm{RAW}",
-    "risk_reduction_worth": r"\mathrm{RRW}",
-    "inverse_risk_reduction_worth": r"\mathrm{RRW}^{-1}",
-    "improvement_potential": r"\mathrm{IP}",
-    "total_order": "D^{T}",
-    "total_order_limit": r"\lim D^{T}",
-    "individual": r"\xi^{1}",
-    "interaction": r"\xi^{\mathcal{I}}",
-    "total": r"\xi^{T}",
-    "shapley": r"\varphi",
-    "banzhaf": r"\psi",
-    "critical_path_counts": "n",
-    "type_importance": r"\partial R / \partial R",
     "barlow_proschan": "I^{BP}",
-    "differential": "D",
-    "proportional_differential": r"D^{\mathrm{prop}}",
-    "module": "B_M",
-    "within": r"B_{i \mid M}",
-    "keeper_value": "v",
-    "voting_game": r"\mathrm{VGI}",
-    "conditional": r"\mathrm{Pr}",
-    "extreme": r"\mathrm{BE}",
-    "exists": r"\exists",
-    "forall": r"\forall",
+    "natvig": "I^{N}",
+    "natvig_gain": r"\mathrm{E} Z",
     "core_index": r"\mathrm{CI}",
     "approximate_core_index": r"{\approx}\,\mathrm{CI}",
     "dominated_by": r"\text{dominated by}",
-    "D": "D",
-    "natvig": "I^{N}",
-    "natvig_gain": r"\mathrm{E} Z",
 }
 
 
 def symbol_of(title: str) -> str:
-    """Return the LaTeX for the measure with this title."""
-    return _SYMBOLS.get(title) or escape(title)
+    """Return the LaTeX for a table's title: its measure's symbol, or else the title upright."""
+    return _WITHOUT_A_RECORD.get(title) or symbol_for(title) or escape(title)
 
 
 def with_subscript(symbol: str, subscript: str) -> str:
