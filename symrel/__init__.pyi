@@ -12,6 +12,7 @@ from .formats.files import read, write
 from .intervals.bounds import bounds, component_dominance
 from .intervals.decisions import dominance_witness, dominates, portfolios, sampled_core_index
 from .intervals.simplification import interval_effects
+from .laws.base import Law
 from .laws.parametric import Exponential, Gamma, Lognormal, Weibull
 from .laws.repairable import Repairable
 from .laws.survival import Lifetime
@@ -92,6 +93,7 @@ __all__ = [
     "Gamma",
     "Repairable",
     "Lifetime",
+    "Law",
     "Between",
     # Classical importance
     "birnbaum",

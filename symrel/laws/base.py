@@ -1,196 +1,369 @@
-"""What all laws share: their parameters, and the evaluation of their formulas."""
+"""The base of all lifetime laws. From a survival function in SymPy it derives the rest."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
-from fractions import Fraction
+import inspect
+from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import sympy
 
 from symrel import symbols
 from symrel.arithmetic.between import Between, ends_of
-from symrel.arithmetic.functions import Functions, apply
-from symrel.arithmetic.substitution import with_symbols_renamed
-from symrel.arithmetic.values import Chances, Number, Value, first_outside
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.values import Chances, Result, Value, as_result, as_sympy, first_outside
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.symbols import subscripted
+from symrel.laws.evaluation import evaluated, inputs_of
+from symrel.names import shown
 
-_STAND_INS = sympy.symbols("a b c", cls=sympy.Dummy)
-
-
-class Formulas:
-    """A law's mathematics, on the numbers of one library.
-
-    A method ``by_x(t)`` is ∂R/∂x, and the attribute ``x`` is the value of that parameter.
-    """
-
-    f: Functions
-
-    def survival(self, t: Number) -> Number:
-        """Return R(t)."""
-        raise NotImplementedError
-
-    def failure(self, t: Number) -> Number:
-        """Return 1 - R(t), with all its digits."""
-        raise NotImplementedError
-
-    def density(self, t: Number) -> Number:
-        """Return -R'(t)."""
-        raise NotImplementedError
-
-    def repair_gain(self, t: Number) -> Number:
-        """Return -R ln R: how much one minimal repair adds to the probability of surviving."""
-        return self.f.if_positive(self.survival(t), lambda R: -R * self.f.log(R))
-
-    def steady(self, formula: str) -> Number:
-        """Return the limit of a formula as time goes on."""
-        return int(formula == "failure")
-
-
-class TwoMoments(Formulas):
-    """A law whose scale and shape can be traded for its mean and standard deviation."""
-
-    by_scale: Callable[..., Number]
-    by_shape: Callable[..., Number]
-
-    def jacobian(self) -> tuple[Number, Number, Number, Number]:
-        """Return ∂μ/∂scale and ∂μ/∂shape, then ∂σ/∂scale and ∂σ/∂shape times ``spread``."""
-        raise NotImplementedError
-
-    @property
-    def spread(self) -> Number:
-        """The square root that both derivatives of σ have below the line."""
-        raise NotImplementedError
-
-    def by_mean(self, t: Number) -> Number:
-        """Return ∂R/∂μ at a fixed σ, through the inverse Jacobian."""
-        a, b, c, d = self.jacobian()
-        return (d * self.by_scale(t) - c * self.by_shape(t)) / (a * d - b * c)
-
-    def by_std(self, t: Number) -> Number:
-        """Return ∂R/∂σ at a fixed μ, through the inverse Jacobian."""
-        a, b, c, d = self.jacobian()
-        return self.spread * (a * self.by_shape(t) - b * self.by_scale(t)) / (a * d - b * c)
+_SLACK = 1e-12  # How far rounding may carry a survival function outside its range.
 
 
 class Law:
-    """A law with values for its parameters."""
+    r"""The law of a component's lifetime. Subclass it to add a law of your own.
 
-    parameters: dict[str, Value]
-    _FORMULAS: ClassVar[Callable[..., Formulas]]
-    _MAY_BE_ZERO: ClassVar[tuple[str, ...]] = ("rate", "shift", "failure_rate", "repair_rate")
-    _SYMBOLS: ClassVar[dict[str, str]] = {}
-    """The stem of each parameter's symbol, where each component gets its own."""
+    Name the parameters in ``parameter_symbols``, and write ``survival`` with SymPy's functions.
+    Each parameter is an attribute. Every lifetime measure then takes the law, with any kind of
+    data. Floats are computed with digits to spare, so a small failure probability is right
+    although it is derived as 1 - R.
 
-    def _keep(self, **parameters: Any) -> None:
-        self.parameters = {}
+    Where you know a better formula, override ``failure``, ``density`` or ``repair_gain``, add a
+    method ``by_x(t)`` for :math:`\partial R / \partial x`, or add a property ``mean``. Formulas
+    are cached, so they must depend only on the time and the parameters.
+
+    Parameters
+    ----------
+    **parameters
+        The value of each parameter: a number, an array, a SymPy expression or a ``Between``.
+
+    Attributes
+    ----------
+    parameter_symbols
+        The name of each parameter, with the stem of the symbol that each component gets when
+        the class itself is given as the lifetime.
+    may_be_zero, may_be_negative
+        The parameters that need not be positive.
+    monotone_in
+        The parameters that may be intervals: at any one time and with the others fixed, R only
+        rises or only falls with each of them. ``bounds`` looks only at the ends of an interval.
+    is_repaired
+        Whether the component is repaired, so that ``survival`` is its availability.
+    is_regular
+        Whether R is known to have no jumps and an evident limit. Otherwise measures check.
+    parameters
+        The values, by name.
+
+    Examples
+    --------
+    >>> class LogLogistic(sr.Law):
+    ...     parameter_symbols = {"scale": "alpha", "shape": "beta"}
+    ...
+    ...     def survival(self, t):
+    ...         return 1 / (1 + (t / self.scale) ** self.shape)
+    >>> sr.parallel("A", "B").given(lifetime=LogLogistic(scale=1, shape=2), t=2).reliability()
+    9/25
+    """
+
+    parameter_symbols: ClassVar[Mapping[str, str]] = {}
+    may_be_zero: ClassVar[tuple[str, ...]] = ()
+    may_be_negative: ClassVar[tuple[str, ...]] = ()
+    monotone_in: ClassVar[tuple[str, ...]] = ()
+    is_repaired: ClassVar[bool] = False
+    is_regular: ClassVar[bool] = False
+    _is_checked = False
+
+    def __init__(self, **parameters: object) -> None:
+        self._keep(**parameters)
+        if self.parameters.keys() != self.parameter_symbols.keys():
+            wanted = " and ".join(f"{name}=" for name in self.parameter_symbols)
+            raise ModelError(f"{type(self).__name__} takes {wanted or 'no parameters'}")
+
+    def _keep(self, **parameters: object) -> None:
+        """Store the parameters that are not None, each in its normal form."""
+        self.parameters: dict[str, Value] = {}
         for name, given in parameters.items():
-            if given is None:
-                continue
-            value, *_ = ends_of(given, f"the {name} of {type(self).__name__}")
-            self.parameters[name] = given if isinstance(given, Between) else value
+            if given is not None:
+                value, *_ = ends_of(given, f"the {name} of {type(self).__name__}")
+                self.parameters[name] = given if isinstance(given, Between) else value
+
+    def __getattr__(self, name: str) -> Result:
+        # A law that is being copied or unpickled has no parameters yet.
+        if name not in vars(self).get("parameters", ()):
+            raise AttributeError(f"{type(self).__name__} was given no parameter {name!r}")
+        return as_result(self.parameters[name])
+
+    def survival(self, t: sympy.Expr) -> sympy.Expr:
+        """Give the probability of still working. This is the one formula that a law must have.
+
+        Parameters
+        ----------
+        t
+            The time.
+
+        Returns
+        -------
+        sympy.Expr
+            R(t), which falls from 1 at t = 0.
+        """
+        raise ModelError(f"{type(self).__name__} must define survival(self, t)")
+
+    def failure(self, t: sympy.Expr) -> sympy.Expr:
+        """Give the probability of having failed.
+
+        Parameters
+        ----------
+        t
+            The time.
+
+        Returns
+        -------
+        sympy.Expr
+            1 - R(t).
+        """
+        return 1 - self.survival(t)
+
+    def density(self, t: sympy.Expr) -> sympy.Expr:
+        """Give the density of the lifetime.
+
+        Parameters
+        ----------
+        t
+            The time.
+
+        Returns
+        -------
+        sympy.Expr
+            -R'(t).
+        """
+        return -sympy.diff(self.survival(symbols.t), symbols.t).subs(symbols.t, t)
+
+    def repair_gain(self, t: sympy.Expr) -> sympy.Expr:
+        """Give what one minimal repair adds to the probability of surviving, for ``natvig``.
+
+        Parameters
+        ----------
+        t
+            The time.
+
+        Returns
+        -------
+        sympy.Expr
+            -R(t) ln R(t).
+        """
+        R = self.survival(t)
+        if isinstance(R, sympy.exp):
+            return -R * R.exp
+        return sympy.Piecewise((-R * sympy.log(R), R > 0), (0, True))
+
+    def has_formula(self, formula: str) -> bool:
+        """Tell whether the law can compute something.
+
+        Parameters
+        ----------
+        formula
+            A name that ``at`` takes, or "mean".
+
+        Returns
+        -------
+        bool
+            Whether the class defines it, or it is the derivative by a parameter.
+        """
+        derivatives = (f"by_{name}" for name in self.parameter_symbols)
+        return hasattr(type(self), formula) or formula in derivatives
+
+    def at(self, formula: str, t: Value, exact: bool) -> Value:
+        """Evaluate a formula of the law.
+
+        Parameters
+        ----------
+        formula
+            "survival", "failure", "density", "repair_gain", or "by_x" for ∂R/∂x.
+        t
+            The time. ``sympy.oo`` gives the limit.
+        exact
+            Whether floats are read as the decimals typed.
+
+        Returns
+        -------
+        Value
+            The same kind of number as the parameters and the time.
+        """
+        return evaluated(self._expression(formula), self._given, t, exact)
+
+    @property
+    def _given(self) -> dict[sympy.Symbol, Value]:
+        """The value of each parameter, by the symbol that stands in for it."""
+        return {sympy.Symbol(x, real=True): self.parameters[x] for x in self.parameter_symbols}
+
+    def _expression(self, formula: str) -> sympy.Expr:
+        """Return a formula with a symbol in the place of each parameter."""
+        return _derived(self.replaced(**{x.name: x for x in self._given}), formula)
+
+    def chances(self, t: Value, exact: bool) -> Chances:
+        """Evaluate ``failure`` and ``survival`` together.
+
+        Parameters
+        ----------
+        t, exact
+            As for ``at``.
+
+        Returns
+        -------
+        Chances
+            The probabilities of being failed and of working.
+        """
+        return Chances(self.at("failure", t, exact), self.at("survival", t, exact))
+
+    def value_of(self, parameter: str, exact: bool) -> Value:
+        """Evaluate a parameter, or a property such as the mean.
+
+        Parameters
+        ----------
+        parameter
+            Its name. The law need not have been stated by it.
+        exact
+            Whether floats are read as the decimals typed.
+
+        Returns
+        -------
+        Value
+            The same kind of number as the parameters.
+        """
+        return self.at(parameter, 0, exact)
+
+    @property
+    def inputs(self) -> list[Value]:
+        """The values that decide the kind of the results: parameters and constants."""
+        return inputs_of(self._expression("survival"), self._given)
 
     def checked(self, component: str) -> Law:
-        """Refuse a parameter that is too low. Only now is there a component to name."""
+        """Refuse a parameter out of range, or a formula that is no survival function.
+
+        Parameters
+        ----------
+        component
+            The name of the component that is given the law, for the error message.
+
+        Returns
+        -------
+        Law
+            The law itself.
+        """
         for name, given in self.parameters.items():
-            value = ends_of(given, name)[0] if isinstance(given, Between) else given
-            may_be_zero = name in self._MAY_BE_ZERO
+            what, value = f"the {name} of {component!r}", given
+            if isinstance(given, Between):
+                value = ends_of(given, name)[0]
+                if name not in self.monotone_in:
+                    raise ModelError(f"{what} can be an interval only if monotone_in lists it")
+            may_be_zero = name in self.may_be_zero
             is_low = first_outside(value, 0) is not None or (not may_be_zero and np.any(value == 0))
-            if is_low and name != "mu":
-                bound, text = "zero or more" if may_be_zero else "positive", Text().value(given)
-                raise ModelError(f"the {name} of {component!r} must be {bound}, not {text}")
+            if is_low and name not in self.may_be_negative:
+                bound = "zero or more" if may_be_zero else "positive"
+                raise ModelError(f"{what} must be {bound}, not {Text().value(given)}")
+        has_interval = any(isinstance(x, Between) for x in self.parameters.values())
+        if not (self.is_regular or self._is_checked or has_interval):
+            self._check_survival()
         return self
+
+    def _check_survival(self) -> None:
+        """Refuse a survival function that does not fall from 1, as far as a few times show it."""
+        survival, kind = self._expression("survival"), NumberKind.of(self.inputs)
+        what = f"the survival function {shown(survival)}"
+        scalars = {x: as_sympy(value) for x, value in self._given.items() if not np.ndim(value)}
+        start = survival.xreplace(scalars | {symbols.t: sympy.S.Zero})
+        if start.is_Number and start.is_finite and abs(start - 1) > _SLACK:
+            raise ModelError(f"{what} must start at 1, but is {start} at t = 0")
+        if not kind.has_symbols and kind.shape is None:
+            times = np.geomspace(1e-12, 1e12, 49)
+            values = self.at("survival", times, False)
+            is_wrong = ~((values >= -_SLACK) & (np.diff(values, prepend=1) <= _SLACK))
+            if is_wrong.any():
+                raise ModelError(
+                    f"{what} must fall from 1 and stay in [0, 1], but is "
+                    f"{float(values[is_wrong][0]):.3g} at t = {times[is_wrong][0]:.3g}; "
+                    "sympy.Max(0, ...) ends one at 0"
+                )
+        self._is_checked = True  # Many components may be given this one law.
 
     @classmethod
     def with_own_symbols(cls, name: str) -> Law:
-        if not cls._SYMBOLS:
+        """Make the law of one component, when the class itself is given as the lifetime.
+
+        Parameters
+        ----------
+        name
+            The component.
+
+        Returns
+        -------
+        Law
+            A law whose parameters are symbols with that name as their subscript.
+        """
+        if not (stems := cls.parameter_symbols):
             raise ModelError(f"the lifetime of {name!r} needs its argument: {cls.__name__}(...)")
-        return cls(**{key: subscripted(stem, name) for key, stem in cls._SYMBOLS.items()})
+        return cls(**{key: symbols.subscripted(stem, name) for key, stem in stems.items()})
+
+    def replaced(self, **parameters: Value) -> Law:
+        """Change some parameters, with no check.
+
+        Parameters
+        ----------
+        **parameters
+            The new values.
+
+        Returns
+        -------
+        Law
+            A copy of the law.
+        """
+        law = copy.copy(self)
+        law.parameters = self.parameters | parameters
+        return law
+
+    def mapped(self, function: Callable[[Value], Value]) -> Law:
+        """Change every parameter, with no check.
+
+        Parameters
+        ----------
+        function
+            From the old value to the new one.
+
+        Returns
+        -------
+        Law
+            A copy of the law.
+        """
+        return self.replaced(**{name: function(x) for name, x in self.parameters.items()})
 
     def __repr__(self) -> str:
-        shown = {k: v for k, v in self.parameters.items() if k != "shift" or np.any(v != 0)}
-        arguments = ", ".join(f"{name}={value}" for name, value in shown.items())
-        return f"{type(self).__name__}({arguments})"
+        stated = {k: v for k, v in self.parameters.items() if k != "shift" or np.any(v != 0)}
+        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in stated.items())})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Law) or type(self) is not type(other):
             return NotImplemented
-        mine, theirs = self.parameters, other.parameters
-        return mine.keys() == theirs.keys() and all(
-            np.array_equal(mine[k], theirs[k]) for k in mine
-        )
+        mine, its = self.parameters, other.parameters
+        return mine.keys() == its.keys() and all(np.array_equal(mine[k], its[k]) for k in mine)
 
     def __hash__(self) -> int:
         scalars = (x for x in self.parameters.values() if not isinstance(x, np.ndarray))
-        return hash((type(self), *scalars))
-
-    def mapped(self, function: Callable[[Value], Value]) -> Law:
-        """Return the same law with a function applied to each parameter."""
-        law = copy.copy(self)
-        law.parameters = {name: function(value) for name, value in self.parameters.items()}
-        return law
-
-    @property
-    def _start(self) -> Value:
-        """The time up to which the component cannot fail."""
-        return self.parameters.get("shift", 0)
-
-    def has_formula(self, formula: str) -> bool:
-        return hasattr(type(self)._FORMULAS, formula)
-
-    def _compute(self, work: Callable[..., Number], exact: bool, *more: Value) -> Value:
-        def formula(functions: Functions, *values: Number) -> Number:
-            parameters = dict(zip(self.parameters, values, strict=False))
-            return work(type(self)._FORMULAS(functions, **parameters), *values[len(parameters) :])
-
-        return apply(formula, [*self.parameters.values(), *more], exact)
-
-    def value_of(self, parameter: str, exact: bool) -> Value:
-        """Return a parameter, whether or not the law was stated by it."""
-        return self._compute(lambda law: getattr(law, parameter), exact)
-
-    def at(self, formula: str, t: Value, exact: bool) -> Value:
-        """Evaluate one of the ``Formulas`` at a time."""
-        own = {k: x for k, x in self.parameters.items() if not isinstance(x, Fraction)}
-        if (t is symbols.t or t is sympy.oo) and _are_plain_symbols(list(own.values())):
-            # Components with symbols of their own differ only in those, so one formula serves all.
-            stand_ins = {key: _STAND_INS[place] for place, key in enumerate(own)}
-            law = copy.copy(self)
-            law.parameters = self.parameters | stand_ins
-            names = {stand_ins[key]: symbol for key, symbol in own.items()}
-            value = _with_stand_ins(law, formula, t)
-            return with_symbols_renamed(value, names) if isinstance(value, sympy.Expr) else value
-        return self._evaluated(formula, t, exact)
-
-    def _evaluated(self, formula: str, t: Value, exact: bool) -> Value:
-        if t is sympy.oo:
-            return self._compute(lambda law: law.steady(formula), exact)
-        return self._compute(lambda law, t: getattr(law, formula)(t), exact, t)
-
-    def _after(self, formula: str, origin: Value, wait: Value) -> Value:
-        """Evaluate at ``origin + wait``, so that a short wait after the start keeps its digits."""
-        if not self._start:
-            return self.at(formula, wait + origin, False)
-        law = copy.copy(self)
-        law.parameters = self.parameters | {"shift": self._start - origin}
-        return law.at(formula, wait, False)
-
-    def chances(self, t: Value, exact: bool) -> Chances:
-        """Return the probabilities of being failed at a time, and of working."""
-        return Chances(self.at("failure", t, exact), self.at("survival", t, exact))
-
-
-def _are_plain_symbols(values: list[Value]) -> bool:
-    """Tell whether values are distinct symbols with no assumptions."""
-    plain = {x for x in values if type(x) is sympy.Symbol and len(x.assumptions0) == 1}
-    return 0 < len(plain) == len(values) <= len(_STAND_INS)
+        return hash((type(self), frozenset(scalars)))
 
 
 @lru_cache(maxsize=256)
-def _with_stand_ins(law: Law, formula: str, t: sympy.Expr) -> Value:
-    return law._evaluated(formula, t, False)
+def _derived(law: Law, formula: str) -> sympy.Expr:
+    """Return a formula of a law whose parameters are stand-ins."""
+    try:
+        if formula.startswith("by_") and not hasattr(law, formula):
+            return sympy.diff(law.survival(symbols.t), law.parameters[formula.removeprefix("by_")])
+        found = getattr(law, formula)
+        return sympy.S.One * (found(symbols.t) if inspect.ismethod(found) else found)
+    except (TypeError, AttributeError) as error:
+        raise ModelError(
+            f"the {formula} of {type(law).__name__} must be a formula in its parameters, written "
+            f"with SymPy's functions, such as sympy.exp and sympy.Piecewise: {error}"
+        ) from error

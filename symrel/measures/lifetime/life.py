@@ -1,25 +1,32 @@
 """The distribution of the system's own lifetime, and its availability."""
 
-from typing import Any
-
 import sympy
 
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.evaluation import in_some_form, reshaped
-from symrel.arithmetic.series import net_sum
 from symrel.arithmetic.values import Result, as_result, has_symbols
-from symrel.measures.lifetime.integrals import Integrand, integrate
-from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
-from symrel.model.survival_signature import SurvivalSignature
-from symrel.model.symbolic_size import KOutOfN
-from symrel.model.system import System, as_system
+from symrel.measures.lifetime.integrals import integrate
+from symrel.measures.lifetime.lifetime_model import ONE_LIFE, WHOLE, LifetimeModel
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.names import as_count
 
 
+@measure("f", needs=ONE_LIFE)
 def density(system: Model) -> Result:
     r"""Return the density of the system's lifetime, at its time t.
 
     .. math:: f(t) = -R'(t) = \sum_i f_i(t) \, B_i(t)
+
+    Parameters
+    ----------
+    system
+        A monotone model with a lifetime law for each component, and no repair.
+
+    Returns
+    -------
+    Expression, float or array
+        f at the system's time, or as a formula in ``sr.t``.
 
     References
     ----------
@@ -30,14 +37,25 @@ def density(system: Model) -> Result:
     >>> sr.density(sr.parallel(1, 2).given(lifetime=sr.Exponential(rate=1)))
     2*exp(-t) - 2*exp(-2*t)
     """
-    aging = LifetimeModel.of(system, "the density")
-    return aging.with_densities(lambda _, shares: {"f": net_sum(shares.values())})["f"]
+    lifetimes = LifetimeModel.of(system, "density")
+    return lifetimes.from_density(lambda R, f, _: {WHOLE: f}, system.given_data.time)[WHOLE]
 
 
+@measure("z", needs=ONE_LIFE)
 def hazard(system: Model) -> Result:
     r"""Return the system's failure rate, at its time t.
 
     .. math:: z(t) = f(t) / R(t)
+
+    Parameters
+    ----------
+    system
+        A monotone model with a lifetime law for each component, and no repair.
+
+    Returns
+    -------
+    Expression, float or array
+        z at the system's time, or as a formula in ``sr.t``.
 
     References
     ----------
@@ -48,18 +66,30 @@ def hazard(system: Model) -> Result:
     >>> sr.hazard(sr.series(1, 2).given(lifetime=sr.Exponential))
     lambda_1 + lambda_2
     """
-    aging = LifetimeModel.of(system, "the hazard")
-    return aging.with_densities(lambda R, shares: {"z": Ratio(net_sum(shares.values()), R)})["z"]
+    lifetimes, time = LifetimeModel.of(system, "hazard"), system.given_data.time
+    return lifetimes.from_density(lambda R, f, _: {WHOLE: Ratio(f, R)}, time)[WHOLE]
 
 
-def mttf(system: Model | KOutOfN) -> Result:
+@measure(r"\mathrm{MTTF}", needs=ONE_LIFE)
+def mttf(system: Model) -> Result:
     r"""Return the mean time to failure.
 
     .. math:: \mathrm{MTTF} = \int_0^\infty R(t) \, dt
 
     Exponential and Erlang laws, or Weibull laws of one shape, give a closed form. Other laws
     give an unevaluated integral if symbols remain, and otherwise a float, right to nine digits.
-    So does a closed form that would pass ``limits.terms``, unless the form is "expanded".
+    The same holds where a closed form would pass ``limits.terms``, except that the form
+    "expanded" then refuses symbols.
+
+    Parameters
+    ----------
+    system
+        A monotone model with a lifetime law for each component, and no repair.
+
+    Returns
+    -------
+    Expression, float or array
+        The mean, which may be infinite.
 
     References
     ----------
@@ -70,20 +100,32 @@ def mttf(system: Model | KOutOfN) -> Result:
     >>> sr.mttf(sr.parallel(1, 2).given(lifetime=sr.Exponential))
     -1/(lambda_1 + lambda_2) + 1/lambda_2 + 1/lambda_1
     """
-    if isinstance(system, KOutOfN):
-        return system.closed_forms["mttf"]()
-    aging = LifetimeModel.of(system, "the MTTF")
-    if isinstance(system, System) and len(system.components) == 1 and not system.irrelevant:
-        (law,) = aging.laws.values()
-        if law.has_formula("by_mean"):
-            return reshaped({(): as_result(law.value_of("mean", aging.exact))}, system.form)[()]
-    return reshaped(integrate(aging, Integrand()), system.form)[()]
+    lifetimes = LifetimeModel.of(system, "mttf")
+    if system.function is None and len(system.components) == 1 and not system.irrelevant:
+        (law,) = lifetimes.laws.values()
+        if law.has_formula("mean"):  # The system is one component, whose law knows its mean.
+            mean = as_result(law.value_of("mean", system.given_data.exact))
+            return reshaped({WHOLE: mean}, system.form)[WHOLE]
+    return reshaped(integrate(lifetimes, 1), system.form)[WHOLE]  # It is the first moment.
 
 
+@measure(r"\mathrm{E}[T^{m}]", needs=ONE_LIFE)
 def moment(system: Model, order: int) -> Result:
     r"""Return a moment of the system's lifetime, in the forms that ``mttf`` has.
 
     .. math:: E[T^m] = m \int_0^\infty t^{m - 1} R(t) \, dt
+
+    Parameters
+    ----------
+    system
+        A monotone model with a lifetime law for each component, and no repair.
+    order
+        m, a whole number from 1 up.
+
+    Returns
+    -------
+    Expression, float or array
+        The moment about zero, which may be infinite.
 
     References
     ----------
@@ -94,18 +136,29 @@ def moment(system: Model, order: int) -> Result:
     >>> sr.moment(sr.series(1, 2).given(lifetime=sr.Exponential), 2)
     2/(lambda_1 + lambda_2)**2
     """
-    results = integrate(
-        LifetimeModel.of(system, "a moment"), Integrand(moment=as_count(order, "order"))
-    )
-    return reshaped(results, system.form)[()]
+    results = integrate(LifetimeModel.of(system, "moment"), as_count(order, "order"))
+    return reshaped(results, system.form)[WHOLE]
 
 
-def availability(system: Model, steady: bool = False) -> Any:
+@measure("A")
+def availability(system: Model, steady: bool = False) -> Result:
     r"""Return the probability that a system with repairs works at its time t, or in the long run.
 
     .. math:: A(t) = h(A_1(t), \dots, A_n(t)), \qquad A_i(\infty) = \mu_i / (\lambda_i + \mu_i)
 
     Any measure takes the steady state from ``system.given(t=sympy.oo)``.
+
+    Parameters
+    ----------
+    system
+        Any model. Its components may be ``Repairable``.
+    steady
+        Whether to give the limit in the long run.
+
+    Returns
+    -------
+    Expression, float or array
+        The availability.
 
     References
     ----------
@@ -117,13 +170,12 @@ def availability(system: Model, steady: bool = False) -> Any:
     >>> sr.availability(pumps, steady=True)
     99/100
     """
-    model = system if isinstance(system, SurvivalSignature) else as_system(system)
     if not steady:
-        return model.reliability()
+        return system.reliability()
 
     def in_the_long_run(form: str) -> Result:
-        result = model.given(t=sympy.oo).reliability(form)
+        result = system.given(t=sympy.oo).reliability(form)
         is_formula = form == "expanded" and isinstance(result, sympy.Expr) and has_symbols(result)
         return sympy.factor(result) if is_formula and len(result.args) <= 16 else result
 
-    return in_some_form(model.form, in_the_long_run)
+    return in_some_form(system.form, in_the_long_run)

@@ -1,37 +1,26 @@
 """The time by which a given share of systems has failed."""
 
-import math
-from fractions import Fraction
-from typing import Any
-
 import mpmath
 import numpy as np
 import sympy
 
 from symrel.arithmetic.evaluation import reshaped
-from symrel.arithmetic.substitution import rounded
-from symrel.arithmetic.values import (
-    Result,
-    Value,
-    as_exact,
-    as_mpf,
-    as_sympy,
-    as_value,
-    check_probability,
-    has_symbols,
-)
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.rounding import rounded
+from symrel.arithmetic.values import Result, Value, as_exact, as_sympy, as_value, check_probability
 from symrel.errors import ModelError, TooLarge
-from symrel.laws.closed_form import NoClosedForm, raised
-from symrel.measures.lifetime.integrals import Expansion, precision_of
-from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
-from symrel.measures.lifetime.numeric import LOG_RANGE, in_floats
+from symrel.laws.closed_form import NoClosedForm, time_of_failure
+from symrel.laws.evaluation import to_mpf
+from symrel.laws.quadrature import as_number, first_time
+from symrel.measures.lifetime.integrals import as_polynomials
+from symrel.measures.lifetime.lifetime_model import ONE_LIFE, WHOLE, LifetimeModel
+from symrel.measures.record import measure
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
 
-_HIGHEST_DEGREE = 24
-_POINTS_A_ROUND = 17
 
-
-def quantile(system: Model, fraction: Any) -> Result:
+@measure(r"t_{\alpha}", needs=ONE_LIFE)
+def quantile(system: Model, fraction: object) -> Result:
     r"""Return the time by which the system has failed with a given probability.
 
     .. math:: t_\alpha = \inf \{ t : Q(t) \ge \alpha \}
@@ -39,6 +28,18 @@ def quantile(system: Model, fraction: Any) -> Result:
     The B10 life is ``quantile(system, 0.1)``. There is a closed form for a series of
     exponentials or of Weibulls of one shape, and for small systems with one such law for all.
     Otherwise the data must be numbers, and the result is a float.
+
+    Parameters
+    ----------
+    system
+        A monotone model with a lifetime law for each component, and no repair.
+    fraction
+        The probability α, strictly between 0 and 1.
+
+    Returns
+    -------
+    Expression, float or array
+        The time. It is infinite if the system never becomes so likely to have failed.
 
     References
     ----------
@@ -53,72 +54,36 @@ def quantile(system: Model, fraction: Any) -> Result:
     check_probability(share, "the fraction")
     if np.any(share == 0) or np.any(share == 1):
         raise ModelError("the fraction must lie strictly between 0 and 1; B10 is 0.1")
-    times = LifetimeModel.of(system, "a quantile").by_sample(lambda *x: {(): _quantile(*x)}, share)
-    return reshaped(times, system.form)[()]
+    times = LifetimeModel.of(system, "quantile").by_sample(lambda *x: {WHOLE: _time(*x)}, share)
+    return reshaped(times, system.form)[WHOLE]
 
 
-def _quantile(aging: LifetimeModel, share: Value) -> Result:
-    values = [*aging.parameters, share]
-    is_symbolic, digits = any(map(has_symbols, values)), precision_of(values, aging.exact)
+def _time(lifetimes: LifetimeModel, share: Value) -> Result:
+    kind = NumberKind.of([*lifetimes.inputs, share])
+    digits = None if lifetimes.model.given_data.exact else kind.digits
+    is_symbolic = kind.has_symbols or lifetimes.has_symbolic_size
     if is_symbolic or digits is None:
         try:
-            time = _closed(aging.mapped(as_exact), as_sympy(as_exact(share)))
+            ring, R = as_polynomials(lifetimes.mapped(as_exact), 1)
+            time = time_of_failure(ring.terms(R[WHOLE]), as_sympy(as_exact(share)))
             if is_symbolic or not time.has(sympy.CRootOf):
                 return time if digits is None else rounded(time, digits)
         except (NoClosedForm, TooLarge):
             if is_symbolic:
                 raise ModelError("this quantile has no closed form; give numbers") from None
-    share = float(share) if isinstance(share, sympy.Expr) else share
-    time = _by_bracketing(in_floats(aging), as_exact(share))
-    if not any(isinstance(value, mpmath.mpf) for value in values):
-        return time
-    if not 0 < time < np.inf:
-        return mpmath.mpf(time)
+    level = as_exact(float(share) if isinstance(share, sympy.Expr) else share)
+    in_floats, use_R = lifetimes.mapped(as_number), level > 0.5  # The smaller one has the digits.
 
-    def excess(factor: mpmath.mpf) -> mpmath.mpf:
-        return aging.at(factor * time).model.unreliability() / as_mpf(share) - 1
-
-    return time * mpmath.findroot(excess, (1, 1 + mpmath.mpf(1e-9)), verify=False)
-
-
-def _closed(aging: LifetimeModel, share: sympy.Expr) -> sympy.Expr:
-    expansion = Expansion(aging)
-    terms = expansion.terms(expansion.function.value(expansion.point).working)
-    if not terms or any(kind.power != 0 or kind.logs or kind.shape is None for kind in terms):
-        raise NoClosedForm
-    # R must be a polynomial in z = exp(-A t^b) for one A.
-    first = next(iter(terms))
-    ratios = [sympy.cancel(kind.rate / first.rate) for kind in terms]
-    if not all(x.is_Rational for x in [*ratios, *terms.values()]):
-        raise NoClosedForm
-    unit = sympy.Rational(math.gcd(*(x.p for x in ratios)), math.lcm(*(x.q for x in ratios)))
-    if len(terms) == 1:
-        survival = (1 - share) / terms[first]
-    elif max(ratios) / unit > _HIGHEST_DEGREE or not share.is_Rational:
-        raise NoClosedForm
-    else:
-        z = sympy.Symbol("z")
-        R = sympy.Add(*(c * z ** (x / unit) for c, x in zip(terms.values(), ratios, strict=True)))
-        (survival,) = {x for x in sympy.Poly(R - (1 - share), z).real_roots() if 0 < x < 1}
-    wait = sympy.log(1 / survival) if survival.is_Rational else -sympy.log(survival)
-    root = sympy.S.One / first.shape
-    return (wait / unit) ** root * raised(first.rate, -root)
-
-
-def _by_bracketing(aging: LifetimeModel, share: Fraction) -> float:
-    def has_failed(times: Any) -> Any:
-        side = share > 0.5  # The smaller of Q and R has the digits.
-        chance = Evaluator(aging.at(times).model).run(lambda Q, x, _: {(): Q.value(x)[side]})[()]
-        reached = chance <= float(1 - share) if side else chance >= float(share)
+    def has_failed(times: Value) -> Value:
+        evaluator = Evaluator(in_floats.at(times).given(exact=False))
+        chance = evaluator.run(lambda Q, point, _: {WHOLE: Q.value(point)[use_R]})[WHOLE]
+        reached = chance <= float(1 - level) if use_R else chance >= float(level)
         return np.broadcast_to(reached, times.shape)
 
-    low, high = np.exp([-LOG_RANGE, LOG_RANGE])
-    at_once, ever = has_failed(np.array([low, high]))
-    if at_once or not ever:
-        return 0.0 if at_once else np.inf
-    while high - low > 4e-16 * high:
-        is_wide = high > 2 * low
-        times = (np.geomspace if is_wide else np.linspace)(low, high, _POINTS_A_ROUND)
-        first = 1 + int(np.argmax([*has_failed(times[1:-1]), True]))
-        low, high = times[first - 1 : first + 1]
-    return float(high)
+    def excess(factor: mpmath.mpf) -> mpmath.mpf:
+        return lifetimes.at(factor * time).unreliability() / to_mpf(level) - 1
+
+    time = first_time(has_failed)
+    if kind.is_mpf and 0 < time < np.inf:  # Refine the float to mpmath's precision.
+        return time * mpmath.findroot(excess, (1, 1 + mpmath.mpf(1e-9)), verify=False)
+    return mpmath.mpf(time) if kind.is_mpf else time

@@ -1,47 +1,50 @@
 """Sensitivities of the reliability and of the MTTF to the parameters of the lifetimes."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import sympy
 
+from symrel import symbols
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.evaluation import SHORT_FORMS, in_some_form, reshaped, shares_of
 from symrel.arithmetic.expressions import factored_sum
 from symrel.arithmetic.functions import as_operand, combine, sum_of
 from symrel.arithmetic.series import net_sum
 from symrel.arithmetic.values import Number, Result, Value, as_result, has_symbols
+from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.laws.base import Law
-from symrel.measures.lifetime.integrals import Integrand, integrate
+from symrel.measures.lifetime.integrals import integrate
 from symrel.measures.lifetime.life import mttf
-from symrel.measures.lifetime.lifetime_model import LifetimeModel, Model
+from symrel.measures.lifetime.lifetime_model import WHOLE, LifetimeModel, Results
+from symrel.measures.record import measure
 from symrel.measures.signatures import members_by_type
+from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
-from symrel.model.survival_signature import SurvivalSignature
-from symrel.model.system import as_system
 from symrel.model.types import Group
 from symrel.names import check_choice, listing, unknown
 
-Slopes = Mapping[str, Result]
-Groups = Mapping[str, Group]
+Members = Mapping[str, Group]
+"""The components of each type."""
 
 _SUBJECTS = {"reliability": "R", "unreliability": "Q", "mttf": "MTTF"}
 PARAMETERS = {
     "rate": r"\lambda", "scale": r"\eta", "shape": r"\beta", "mean": r"\mu", "std": r"\sigma"
 }  # fmt: skip
+"""The parameters of the built-in laws, each with its LaTeX."""
 
 
+@measure(r"\partial R / \partial \theta")
 def sensitivity(
     system: Model,
     wrt: str | sympy.Symbol,
-    types: Any = None,
+    types: object = None,
     of: str = "reliability",
     elasticity: bool = False,
-) -> Any:
+) -> Table | Result:
     r"""Return the derivative of the system's reliability, or of its MTTF, by a parameter.
 
     .. math:: \frac{\partial R}{\partial \theta_i} = B_i \, \frac{\partial R_i}{\partial \theta_i},
@@ -50,16 +53,23 @@ def sensitivity(
 
     Parameters
     ----------
+    system
+        Any model. For the MTTF it needs what ``mttf`` does.
     wrt
-        "rate", "scale", "shape", "mean" or "std" gives a table of the components whose laws have
-        that parameter. The mean varies at a fixed standard deviation, and the reverse, but for
-        the exponential law, where they are one. A symbol in the data gives one expression.
+        The name of a parameter: "rate", "scale", "shape", "mean", "std", or one of your own
+        ``Law``. The mean varies at a fixed standard deviation, and the reverse, except in the
+        exponential law, where they are equal. Or any symbol in the data.
     types
         ``{"pump": [1, 2], ...}``, for a table by type: the parameter moves in all its members.
     of
         "reliability", "unreliability" or "mttf".
     elasticity
         Whether to return :math:`(\theta / R) \, \partial R / \partial \theta`, which has no unit.
+
+    Returns
+    -------
+    Table or expression
+        For a name, a table of the components whose laws have it. For a symbol, one expression.
 
     References
     ----------
@@ -74,30 +84,32 @@ def sensitivity(
     -lambda_1/(lambda_1 + lambda_2)
     """
     check_choice(of, _SUBJECTS, "of")
-    model = system if isinstance(system, SurvivalSignature) else as_system(system)
     if isinstance(wrt, sympy.Symbol):
         if types is not None:
             raise ModelError("types= goes with a named parameter; a symbol gives one expression")
-        return _by_symbol(model, _in_data(model, wrt, of), of, elasticity)
-    check_choice(wrt, PARAMETERS, "wrt")
-    data, formula = model.given_data, f"by_{wrt}"
-    laws = {
-        name: law
-        for name in model.components
-        if isinstance(law := data.known.get(name), Law) and law.has_formula(formula)
+        return _by_symbol(system, _in_data(system, wrt, of), of, elasticity)
+    data, formula = system.given_data, f"by_{wrt}"
+    given = {i: law for i in system.components if isinstance(law := data.known.get(i), Law)}
+    stems = {
+        name: stem
+        for law in set(given.values())
+        for name, stem in law.parameter_symbols.items()
+        if law.has_formula(f"by_{name}")
     }
-    if not laws:
-        raise ModelError(f"none of {listing(model.components)} has a lifetime law with a {wrt}")
-    is_by_type = types is not None or isinstance(model, SurvivalSignature)
-    groups = _having(members_by_type(model, types), laws, wrt) if is_by_type else None
+    check_choice(wrt, PARAMETERS | stems, "wrt")
+    if not (laws := {name: law for name, law in given.items() if law.has_formula(formula)}):
+        raise ModelError(f"none of {listing(system.components)} has a lifetime law with a {wrt}")
+    # A model that is not linear in its components has types for components.
+    is_by_type = types is not None or Needs.LINEAR in system.lacks
+    groups = _having(members_by_type(system, types), laws, wrt) if is_by_type else None
     values = {i: law.value_of(wrt, data.exact) for i, law in laws.items()} if elasticity else None
     if of == "mttf":
-        slopes = integrate(LifetimeModel.of(model, "the MTTF"), Integrand(formula, tuple(laws)))
-        slopes = _finished(model, of, slopes, values, groups)
+        slopes = integrate(LifetimeModel.of(system, "mttf"), formula)
+        slopes = _finished(system, of, {i: slopes[i] for i in laws}, values, groups)
     else:
         own = {law: law.at(formula, data.time, data.exact) for law in set(laws.values())}
-        slopes = _by_chain_rule(model, of, {i: own[x] for i, x in laws.items()}, values, groups)
-    top, bottom = _SUBJECTS[of], PARAMETERS[wrt]
+        slopes = _by_chain_rule(system, of, {i: own[x] for i, x in laws.items()}, values, groups)
+    top, bottom = _SUBJECTS[of], PARAMETERS.get(wrt) or sympy.latex(sympy.Symbol(stems[wrt]))
     title, latex = f"d{top}/d{wrt}", r"\mathrm{MTTF}" if of == "mttf" else top
     if elasticity:
         title, latex, bottom = f"dln{top}/dln{wrt}", rf"\ln {latex}", rf"\ln {bottom}"
@@ -106,8 +118,8 @@ def sensitivity(
 
 
 def _by_chain_rule(
-    model: Model, of: str, own: Slopes, values: Slopes | None, groups: Groups | None
-) -> dict[str, Result]:
+    model: Model, of: str, own: Results, values: Results | None, groups: Members | None
+) -> Results:
     """Multiply each Birnbaum importance by the derivative of the component's ``own`` reliability.
 
     With the parameter's ``values``, the results are elasticities. ``groups`` are added up.
@@ -116,7 +128,7 @@ def _by_chain_rule(
     extras = {("own", i): x for i, x in own.items()}
     extras |= {("value", i): x for i, x in (values or {}).items()}
 
-    def short(Q: Unreliability, point: Point, given: Mapping[Any, Number]) -> dict[str, Number]:
+    def short(Q: Unreliability, point: Point, given: Mapping[object, Number]) -> Results:
         whole, B = Q.gradient(point)
         terms = {i: sign * given.get(("value", i), 1) * given["own", i] * B[i] for i in own}
         if groups is not None:
@@ -125,14 +137,12 @@ def _by_chain_rule(
             return terms
         return {key: Ratio(term, whole[of == "reliability"]) for key, term in terms.items()}
 
-    def in_form(form: str) -> dict[str, Result]:
+    def in_form(form: str) -> Results:
         evaluator = Evaluator(model, form=form)
         inputs = [*extras.values(), *(q for q, _ in evaluator.point.values())]
         if form in SHORT_FORMS and any(has_symbols(x) or isinstance(x, sympy.Expr) for x in inputs):
             return evaluator.run(short, {key: as_operand(x) for key, x in extras.items()})
-        B = evaluator.run(
-            lambda Q, point, _: {i: sign * B for i, B in Q.gradient(point).slopes.items()}
-        )
+        B = evaluator.run(lambda Q, x, _: {i: sign * B for i, B in Q.gradient(x).slopes.items()})
         slopes = {i: _times(B[i], slope) for i, slope in own.items()}
         return _finished(model.in_form(form), of, slopes, values, groups)
 
@@ -140,30 +150,27 @@ def _by_chain_rule(
 
 
 def _finished(
-    model: Model, of: str, slopes: Slopes, values: Slopes | None, groups: Groups | None
-) -> dict[str, Result]:
+    model: Model, of: str, slopes: Results, values: Results | None, groups: Members | None
+) -> Results:
     """Add up the groups, and turn derivatives into elasticities if there are ``values``."""
     if values is not None:
         slopes = {i: _times(values[i], slope) for i, slope in slopes.items()}
     if groups is not None:
-        sums = {label: sum_of([slopes[i] for i in names]) for label, names in groups.items()}
-        slopes = {label: _common_factors_out(total) for label, total in sums.items()}
+        sums = [(label, sum_of([slopes[i] for i in names])) for label, names in groups.items()]
+        slopes = {k: factored_sum(x.args) if isinstance(x, sympy.Add) else x for k, x in sums}
     if values is None:
         return reshaped(slopes, model.form)
-    return shares_of(slopes, _whole(model, of), model.form)
-
-
-def _whole(model: Model, of: str) -> Result:
     if of == "mttf":
-        return mttf(model)
-    return Evaluator(model).run(lambda Q, point, _: {"R": Q.value(point)[of == "reliability"]})["R"]
+        return shares_of(slopes, mttf(model), model.form)
+    whole = Evaluator(model).run(lambda Q, point, _: {WHOLE: Q.value(point)[of == "reliability"]})
+    return shares_of(slopes, whole[WHOLE], model.form)
 
 
 def _times(first: Result, second: Value) -> Result:
     return combine(lambda _, x, y: x * y, first, second)
 
 
-def _having(members: Groups, laws: Mapping[str, Law], wrt: str) -> Groups:
+def _having(members: Members, laws: Mapping[str, Law], wrt: str) -> Members:
     """Return the types whose members have the parameter."""
     for label, names in members.items():
         lacking = [name for name in names if name not in laws]
@@ -172,13 +179,9 @@ def _having(members: Groups, laws: Mapping[str, Law], wrt: str) -> Groups:
     return {label: names for label, names in members.items() if names[0] in laws}
 
 
-def _common_factors_out(total: Result) -> Result:
-    return factored_sum(total.args) if isinstance(total, sympy.Add) else total
-
-
 def _in_data(model: Model, wrt: sympy.Symbol, of: str) -> sympy.Symbol:
-    """Find the symbol of that name, so that its assumptions need not be repeated."""
-    at_symbol = model if of != "mttf" else LifetimeModel.of(model, "the MTTF").at(None).model
+    """Find the data's symbol of that name, so that the caller need not repeat its assumptions."""
+    at_symbol = model if of != "mttf" else LifetimeModel.of(model, "mttf").at(symbols.t)
     chances = (x for _, p in Evaluator(at_symbol).point.values() for x in np.ravel(p))
     found = {symbol for x in chances if has_symbols(x) for symbol in x.free_symbols}
     by_name = {symbol.name: symbol for symbol in sorted(found, key=str)}
@@ -192,9 +195,10 @@ def _diff(value: Value, symbol: sympy.Symbol) -> Result:
 
 
 def _by_symbol(model: Model, symbol: sympy.Symbol, of: str, elasticity: bool) -> Result:
+    """Differentiate by a symbol, which moves in all the components that have it."""
     if of == "mttf":
-        slopes = {"": _diff(mttf(model), symbol)}
-        return _finished(model, of, slopes, {"": symbol} if elasticity else None, None)[""]
-    own = {i: _diff(p, symbol) for i, (_, p) in Evaluator(model).point.items()}
+        slopes = {WHOLE: _diff(mttf(model), symbol)}
+        return _finished(model, of, slopes, {WHOLE: symbol} if elasticity else None, None)[WHOLE]
+    own = {i: model.copies * _diff(p, symbol) for i, (_, p) in Evaluator(model).point.items()}
     values = dict.fromkeys(own, symbol) if elasticity else None
-    return _by_chain_rule(model, of, own, values, {"": tuple(own)})[""]
+    return _by_chain_rule(model, of, own, values, {WHOLE: tuple(own)})[WHOLE]

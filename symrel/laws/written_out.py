@@ -1,0 +1,113 @@
+"""The base of the built-in laws, whose formulas are all written out for speed."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from operator import methodcaller
+from typing import ClassVar
+
+import sympy
+
+from symrel import symbols
+from symrel.arithmetic.functions import Functions, apply
+from symrel.arithmetic.substitution import with_symbols_renamed
+from symrel.arithmetic.values import Number, Value, as_result, as_value
+from symrel.laws.base import Law
+
+_STAND_INS = sympy.symbols("a b c", cls=sympy.Dummy)
+_PARAMETERS = "rate", "mean", "std", "scale", "shape", "shift", "mu", "sigma"
+
+
+class WrittenOut(Law):
+    """A law that derives nothing, and so runs on NumPy's floats as well as on mpmath and SymPy.
+
+    It has a method for each formula, such as ``_survival``, ``_failure`` or ``_by_scale``, written
+    so that no digits cancel. They run on a working copy of the law, in which ``f`` holds the
+    functions of one library and the parameters are numbers of that library.
+    """
+
+    is_regular = True
+    monotone_in: ClassVar[tuple[str, ...]] = _PARAMETERS
+    f: Functions
+
+    def _derive(self, *_: Number, **parameters: Number) -> None:
+        """Give the working copy the parameters by which the law was not stated."""
+
+    def _repair_gain(self, t: Number) -> Number:
+        return self.f.if_positive(self._survival(t), lambda R: -R * self.f.log(R))
+
+    def _steady(self, formula: str) -> Number:
+        """Return the limit of a formula as time goes on."""
+        return int(formula == "failure")
+
+    def survival(self, t: sympy.Expr) -> sympy.Expr:
+        return as_result(self.at("survival", as_value(t, "t"), False))
+
+    def failure(self, t: sympy.Expr) -> sympy.Expr:
+        return as_result(self.at("failure", as_value(t, "t"), False))
+
+    def has_formula(self, formula: str) -> bool:
+        return hasattr(type(self), "_by_mean" if formula == "mean" else f"_{formula}")
+
+    @property
+    def inputs(self) -> list[Value]:
+        return list(self.parameters.values())
+
+    def value_of(self, parameter: str, exact: bool) -> Value:
+        def value(law: Law) -> Number:  # One that is costly to derive has a method.
+            return getattr(law, f"_{parameter}", lambda: getattr(law, parameter))()
+
+        return self._compute(value, exact)
+
+    def at(self, formula: str, t: Value, exact: bool) -> Value:
+        own = {k: x for k, x in self.parameters.items() if not isinstance(x, Fraction)}
+        if (t is symbols.t or t is sympy.oo) and _are_plain_symbols(list(own.values())):
+            # Components with symbols of their own differ only in those, so one formula serves all.
+            stand_ins = dict(zip(own, _STAND_INS, strict=False))
+            value = _cached_at(self.replaced(**stand_ins), formula, t)
+            names = {stand_ins[key]: symbol for key, symbol in own.items()}
+            return with_symbols_renamed(value, names) if isinstance(value, sympy.Expr) else value
+        if t is sympy.oo:
+            return self._compute(methodcaller("_steady", formula), exact)
+        return self._compute(lambda law, t: getattr(law, f"_{formula}")(t), exact, t)
+
+    def _compute(self, job: Callable[..., Number], exact: bool, *times: Value) -> Value:
+        """Call ``job(working copy, *times)``, in the library that the values call for."""
+
+        def work(f: Functions, *values: Number) -> Number:
+            law: WrittenOut = object.__new__(type(self))
+            parameters = dict(zip(self.parameters, values, strict=False))
+            vars(law).update(parameters, f=f)
+            law._derive(**parameters)
+            return job(law, *values[len(parameters) :])
+
+        return apply(work, [*self.parameters.values(), *times], exact)
+
+
+class TwoMoments(WrittenOut):
+    """A law whose scale and shape can be traded for its mean μ and standard deviation σ.
+
+    Its ``_jacobian`` gives ∂μ/∂scale, ∂μ/∂shape, ∂σ/∂scale and ∂σ/∂shape. The last two have the
+    same square root below the line. They are given without it, and ``_spread`` gives it.
+    """
+
+    def _by_mean(self, t: Number) -> Number:
+        """Return ∂R/∂μ at a fixed σ, through the inverse Jacobian."""
+        a, b, c, d = self._jacobian()
+        return (d * self._by_scale(t) - c * self._by_shape(t)) / (a * d - b * c)
+
+    def _by_std(self, t: Number) -> Number:
+        """Return ∂R/∂σ at a fixed μ, through the inverse Jacobian."""
+        a, b, c, d = self._jacobian()
+        return self._spread() * (a * self._by_shape(t) - b * self._by_scale(t)) / (a * d - b * c)
+
+
+def _are_plain_symbols(values: list[Value]) -> bool:
+    """Tell whether values are distinct symbols with no assumptions."""
+    plain = {x for x in values if type(x) is sympy.Symbol and len(x.assumptions0) == 1}
+    return 0 < len(plain) == len(values) <= len(_STAND_INS)
+
+
+@lru_cache(maxsize=256)
+def _cached_at(law: Law, formula: str, t: sympy.Expr) -> Value:
+    return law.at(formula, t, False)
