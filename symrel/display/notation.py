@@ -19,20 +19,11 @@ _WORD = re.compile(r"[^\W_]+|[#$%&~ ]")
 _ACCENTED = re.compile(r"(.+?)(?:hat|bar|tilde|dot|vec|prime)")
 _UPRIGHT = re.compile(r"\\mathrm\{(?:\\.|[^{}\\]|\{(?:\\.|[^{}\\]|\{[^{}]*\})*\})*\}")
 
-_WITHOUT_A_RECORD = {
-    "q": "q",
-    "barlow_proschan": "I^{BP}",
-    "natvig": "I^{N}",
-    "natvig_gain": r"\mathrm{E} Z",
-    "core_index": r"\mathrm{CI}",
-    "approximate_core_index": r"{\approx}\,\mathrm{CI}",
-    "dominated_by": r"\text{dominated by}",
-}
-
 
 def symbol_of(title: str) -> str:
     """Return the LaTeX for a table's title: its measure's symbol, or else the title upright."""
-    return _WITHOUT_A_RECORD.get(title) or symbol_for(title) or escape(title)
+    # A column of the components' q may stand beside the measures, but has no record.
+    return title if title == "q" else symbol_for(title) or escape(title)
 
 
 def with_subscript(symbol: str, subscript: str) -> str:
