@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -16,7 +17,7 @@ from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.evaluation import evaluate
 from symrel.arithmetic.short.record import Record
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_sympy, has_symbols
-from symrel.diagram.probability import Probability, Unreliability
+from symrel.diagram.probability import Gradient, Point, Probability, Unreliability
 from symrel.diagram.truncation import probability_range
 from symrel.errors import ModelError, TooLarge
 from symrel.generics import K
@@ -56,9 +57,20 @@ class ModelFunction:
     degrees: Mapping[str, int] = MappingProxyType({})
     size: int = 1
     is_closed_form = False
+    numbers: Mapping[Any, Number]
 
-    def bound(self, numbers: Mapping[Any, Number]) -> Unreliability:
-        """Return the function Q, with the constants taken from ``numbers``."""
+    def bound(self, numbers: Mapping[Any, Number]) -> ModelFunction:
+        """Return a copy whose ``numbers`` hold the constants, in the domain of a computation."""
+        bound = copy.copy(self)
+        bound.numbers = {key: numbers[key] for key in self.constants}
+        return bound
+
+    def value(self, point: Point) -> Chances:
+        """Return Q and 1 - Q."""
+        raise NotImplementedError
+
+    def gradient(self, point: Point) -> Gradient:
+        """Return the value and all first derivatives."""
         raise NotImplementedError
 
 

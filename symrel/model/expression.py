@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, count
 from operator import mul
@@ -24,7 +23,7 @@ from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
 
 
-class _Step(NamedTuple):
+class _Operation(NamedTuple):
     """A sum or a product of earlier steps, or else the weight with the key ``leaf``."""
 
     leaf: Any = None
@@ -54,7 +53,7 @@ class Expression(ModelFunction):
             self._compile(sympy.expand(expr))
 
     def _compile(self, expr: sympy.Expr) -> None:
-        self.steps: list[_Step] = []
+        self.steps: list[_Operation] = []
         self.constants: dict[Any, Value] = {}
         self._add(expr)
         self.size = len(self.steps)
@@ -63,11 +62,11 @@ class Expression(ModelFunction):
         """Append the steps for an expression, and return its variables."""
         names: set[str] = set()
         if expr.is_number:
-            step = _Step(("constant", len(self.constants)))
+            step = _Operation(("constant", len(self.constants)))
             self.constants[step.leaf] = as_value(expr, "a coefficient")
         elif expr.is_Symbol:
             names.add(component_of(expr))
-            step = _Step((component_of(expr), (as_literal(expr) or "q")[0] == "q"))
+            step = _Operation((component_of(expr), (as_literal(expr) or "q")[0] == "q"))
         elif expr.is_Add or expr.is_Mul:
             operands = []
             for argument in expr.args:
@@ -76,7 +75,7 @@ class Expression(ModelFunction):
                     raise _NotLinear(f"{shown(expr)} is not linear in {min(twice)!r}")
                 names |= inner
                 operands.append(len(self.steps) - 1)
-            step = _Step(None, bool(expr.is_Mul), tuple(operands))
+            step = _Operation(None, bool(expr.is_Mul), tuple(operands))
         else:
             raise _NotLinear(f"the expression is not multilinear: it holds {shown(expr)}")
         self.steps.append(step)
@@ -110,9 +109,34 @@ class Expression(ModelFunction):
         ends = ring(Q.failed).coeff(1), sum(ring(Q.failed).values())
         return ends == (0, 1) and _are_never_negative({ring(x) for x in slopes.values()})
 
-    def bound(self, numbers: Mapping[Any, Number]) -> _Bound:
-        """Return the function Q, with the constants taken from ``numbers``."""
-        return _Bound(self, {key: numbers[key] for key in self.constants})
+    def _values(self, point: Point) -> list[Number]:
+        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
+        return self.values({**self.numbers, **literals})
+
+    def _as_pair(self, value: Number) -> Chances:
+        rest = 1 - value
+        return Chances(rest, value) if self.is_success else Chances(value, rest)
+
+    def value(self, point: Point) -> Chances:
+        return self._as_pair(self._values(point)[-1])
+
+    def gradient(self, point: Point) -> Gradient:
+        steps, values = self.steps, self._values(point)
+        slopes: dict[str, Number] = dict.fromkeys(point, 0)
+        above: dict[int, Number] = {len(steps) - 1: -1 if self.is_success else 1}
+        for number in reversed(range(len(steps))):
+            (leaf, is_product, operands), slope = steps[number], above.pop(number)
+            if is_product:
+                factors = [values[n] for n in operands]
+                before = accumulate(factors[:-1], mul, initial=slope)
+                after = list(accumulate(factors[:0:-1], mul, initial=1))[::-1]
+                above.update(zip(operands, map(mul, before, after), strict=True))
+            elif operands:
+                above.update(dict.fromkeys(operands, slope))
+            elif leaf not in self.constants:
+                name, is_q = leaf
+                slopes[name] = net(slopes[name], slope if is_q else -slope)
+        return Gradient(self._as_pair(values[-1]), slopes)
 
 
 def _are_never_negative(polynomials: set[PolyElement]) -> bool:
@@ -129,38 +153,3 @@ def _are_never_negative(polynomials: set[PolyElement]) -> bool:
             raise TooLarge("it is too costly to tell whether Q is monotone; state it as a System")
         polynomials = {x.subs(x.ring.gens[place], end) for x in polynomials for end in (0, 1)}
     return not polynomials
-
-
-@dataclass(frozen=True)
-class _Bound:
-    expression: Expression
-    constants: dict[Any, Number]
-
-    def _values(self, point: Point) -> list[Number]:
-        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
-        return self.expression.values(self.constants | literals)
-
-    def _as_pair(self, value: Number) -> Chances:
-        rest = 1 - value
-        return Chances(rest, value) if self.expression.is_success else Chances(value, rest)
-
-    def value(self, point: Point) -> Chances:
-        return self._as_pair(self._values(point)[-1])
-
-    def gradient(self, point: Point) -> Gradient:
-        steps, values = self.expression.steps, self._values(point)
-        slopes: dict[str, Number] = dict.fromkeys(point, 0)
-        above: dict[int, Number] = {len(steps) - 1: -1 if self.expression.is_success else 1}
-        for number in reversed(range(len(steps))):
-            (leaf, is_product, operands), slope = steps[number], above.pop(number)
-            if is_product:
-                factors = [values[n] for n in operands]
-                before = accumulate(factors[:-1], mul, initial=slope)
-                after = list(accumulate(factors[:0:-1], mul, initial=1))[::-1]
-                above.update(zip(operands, map(mul, before, after), strict=True))
-            elif operands:
-                above.update(dict.fromkeys(operands, slope))
-            elif leaf not in self.constants:
-                name, is_q = leaf
-                slopes[name] = net(slopes[name], slope if is_q else -slope)
-        return Gradient(self._as_pair(values[-1]), slopes)

@@ -9,7 +9,7 @@ import sympy
 
 from symrel.arithmetic.values import Chances, Result
 from symrel.catalogue import Needs
-from symrel.display.grid import Equation, for_notebook
+from symrel.display.grid import Equation, Shown
 from symrel.display.printers import Text
 from symrel.errors import ModelError
 from symrel.model.base import Model
@@ -20,7 +20,7 @@ from symrel.names import shown
 AnyMultilinear = TypeVar("AnyMultilinear", bound="Multilinear")
 
 
-class Multilinear(Model):
+class Multilinear(Model, Shown):
     """An expression G of degree at most one in each symbol, in place of a system.
 
     G stands for h if every symbol is a p, and otherwise for Q. ``sr.q(name)`` and ``sr.p(name)``
@@ -89,6 +89,3 @@ class Multilinear(Model):
 
     def __repr__(self) -> str:
         return f"Multilinear({Text(most_terms=8).value(self._expr)})"
-
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._display_())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, product, repeat
 from operator import mul
@@ -190,15 +189,6 @@ class _TypePolynomial(ModelFunction):
                         (n - counts[axis]) * states * (above - chance)
                     )
 
-    def bound(self, numbers: Mapping[Any, Number]) -> _Bound:
-        return _Bound(self.degrees, numbers)
-
-
-@dataclass(frozen=True)
-class _Bound:
-    sizes: Mapping[str, int]
-    numbers: Mapping[Any, Number]
-
     def _sum(self, point: Point, constant: tuple[str, int], sizes: Mapping[str, int]) -> Number:
         """Sum the constants times p^l q^(n - l), one type at a time from the last."""
         terms = [
@@ -212,12 +202,12 @@ class _Bound:
         return terms[0]
 
     def value(self, point: Point) -> Chances:
-        return Chances(*(self._sum(point, ("states", x), self.sizes) for x in (False, True)))
+        return Chances(*(self._sum(point, ("states", x), self.degrees) for x in (False, True)))
 
     def gradient(self, point: Point) -> Gradient:
         # Differences of Φ take the place of eq. 8's quotient, which is 0/0 where p is 0 or 1.
         slopes = {
-            name: self._sum(point, ("gains", axis), {**self.sizes, name: n - 1})
-            for axis, (name, n) in enumerate(self.sizes.items())
+            name: self._sum(point, ("gains", axis), {**self.degrees, name: n - 1})
+            for axis, (name, n) in enumerate(self.degrees.items())
         }
         return Gradient(self.value(point), slopes)

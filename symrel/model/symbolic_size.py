@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 
 import sympy
 
-from symrel.arithmetic.values import Chances, Number, Result, as_sympy, common_shape
+from symrel.arithmetic.values import Chances, Result, as_sympy, common_shape
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Gradient, Point
-from symrel.display.grid import Equation, for_notebook
+from symrel.display.grid import Equation, Shown
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
 from symrel.laws.parametric import Exponential
@@ -28,7 +28,7 @@ _EACH = "each"
 
 
 @dataclass(frozen=True, repr=False)
-class KOutOfN(Model):
+class KOutOfN(Model, Shown):
     """A system of n identical components that works while k do, where k or n is a symbol.
 
     ``k_of_n(k, n=n)`` returns one. The components are alike, so a measure gives the value of one
@@ -126,9 +126,6 @@ class KOutOfN(Model):
     def __repr__(self) -> str:
         return f"<{self.k} out of {self.n} identical components>"
 
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._display_())
-
 
 class _BinomialSums(ModelFunction):
     """Q where every component has the same q, and its derivative by the q of one of them."""
@@ -137,9 +134,6 @@ class _BinomialSums(ModelFunction):
 
     def __init__(self, k: sympy.Expr, n: sympy.Expr) -> None:
         self.k, self.n = k, n
-
-    def bound(self, numbers: Mapping[Any, Number]) -> _BinomialSums:
-        return self
 
     def value(self, point: Point) -> Chances:
         (q, p), k, n = map(as_sympy, point[_EACH]), self.k, self.n
