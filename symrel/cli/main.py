@@ -23,21 +23,21 @@ from symrel.names import listing
 from symrel.reporting.summary import Summary
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ModelError(f"{message} (see symrel --help)")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = _ArgumentParser(
         prog="symrel",
         description="Print a system's polynomial, its probability and its importance measures.",
         epilog='example: symrel --fails-when "A & B | ~A & C" --q 0.1 --q C=0.02',
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("models", nargs="*", metavar="MODEL", help="Open-PSA or Galileo files, or files of sets")
-    add("--input-format", choices=INPUT_FORMATS, help="needed for files of cut sets or path sets")
+    add("models", nargs="*", metavar="MODEL", help="model files; see --input-format")
+    add("--input-format", choices=INPUT_FORMATS, help="needed where the suffix does not tell")
     add("--data", metavar="TABLE", help="a CSV, TSV or xlsx table of component data")
     add("--time", metavar="VALUE", help="the mission time")
     add("--rare-event", action="store_true", help="take Q as the sum over the prime implicants")
