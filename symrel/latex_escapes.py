@@ -7,52 +7,20 @@ Each character has its own token, so two names never share a spelling.
 import re
 import unicodedata
 
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "varepsilon",
-            "zeta",
-            "eta",
-            "theta",
-            "iota",
-            "kappa",
-            "lambda",
-            "mu",
-            "nu",
-            "xi",
-            "pi",
-            "rho",
-            "sigma",
-            "tau",
-            "upsilon",
-            "varphi",
-            "chi",
-            "psi",
-            "omega",
-            "Gamma",
-            "Delta",
-            "Theta",
-            "Lambda",
-            "Xi",
-            "Pi",
-            "Sigma",
-            "Upsilon",
-            "Phi",
-            "Psi",
-            "Omega",
-        ],
-        strict=True,
-    )
-)
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_UNLIKE_UNICODE = {"ε": "varepsilon", "φ": "varphi", "λ": "lambda", "Λ": "Lambda"}
+
+
+def _greek_command(letter: str) -> str:
+    """Return the name of a Greek letter in LaTeX, which is mostly its name in Unicode."""
+    name = unicodedata.name(letter).split()[-1]
+    return _UNLIKE_UNICODE.get(letter, name.lower() if letter.islower() else name.title())
+
+
 _TOKENS = {
     **{character: "\\" + character for character in "#$%&_{} "},
     **{character: "{" + character + "}" for character in "!*+,:;<=>|[]"},
-    **{character: "{\\" + command + "}" for character, command in _GREEK.items()},
+    **{letter: "{\\" + _greek_command(letter) + "}" for letter in _GREEK},
     "\\": r"{\backslash}",
     "^": r"{\hat{\ }}",
     "~": r"{\sim}",

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import time
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 _QUIET_SECONDS = 3.0
 
@@ -14,7 +17,7 @@ class Progress:
     def __init__(self, what: str) -> None:
         self._what = what
         self._started = time.monotonic()
-        self._bar: Any = None
+        self._bar: tqdm[NoReturn] | None = None
 
     def reach(self, share: float) -> None:
         """Report that a share of the work is done."""

@@ -1,6 +1,6 @@
 """The sizes past which symrel raises ``TooLarge`` rather than exhaust the machine."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from numbers import Real
@@ -8,7 +8,7 @@ from numbers import Real
 from symrel.errors import ModelError
 
 _SHARED: dict[str, int] = {}
-_IN_BLOCK: ContextVar[dict[str, int]] = ContextVar("limits", default=_SHARED)
+_IN_BLOCK: ContextVar[dict[str, int]] = ContextVar("limits")
 
 
 class _Limit:
@@ -22,10 +22,10 @@ class _Limit:
         _SHARED[name] = self._default
 
     def __get__(self, limits: object, _: object = None) -> int:
-        return _IN_BLOCK.get().get(self._name, _SHARED[self._name])
+        return _IN_BLOCK.get({}).get(self._name, _SHARED[self._name])
 
     def __set__(self, limits: object, value: int) -> None:
-        own = _IN_BLOCK.get()
+        own = _IN_BLOCK.get({})
         (own if self._name in own else _SHARED)[self._name] = value
 
 
@@ -75,8 +75,7 @@ class Limits:
                 raise ModelError(f"there is no limit {name!r}; choose from {', '.join(_SHARED)}")
             if not isinstance(value, Real) or isinstance(value, bool) or not value > 0:
                 raise ModelError(f"the limit {name} must be a positive number, not {value!r}")
-        outer: Mapping[str, int] = {} if (own := _IN_BLOCK.get()) is _SHARED else own
-        token = _IN_BLOCK.set({**outer, **values})
+        token = _IN_BLOCK.set({**_IN_BLOCK.get({}), **values})
         try:
             yield
         finally:

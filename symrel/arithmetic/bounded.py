@@ -5,13 +5,23 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from symrel.arithmetic.series import Arithmetic
 from symrel.arithmetic.values import Floats
 
 EPSILON = 2.0**-53
-_TOLERANCE = 1e-10
+TOLERANCE = 1e-10
+"""The largest relative error that a float may have without being computed again."""
+_SPLITTER = 2.0**27 + 1
 
 
-class Bounded:
+def halves(x: Floats) -> tuple[Floats, Floats]:
+    """Split each float into two floats of 26 bits, which can be multiplied without rounding."""
+    scaled = _SPLITTER * x
+    upper = scaled - (scaled - x)
+    return upper, x - upper
+
+
+class Bounded(Arithmetic):
     """Floats, one for each sample, each within ``error`` of the true value."""
 
     __slots__ = ("error", "value")
@@ -27,7 +37,7 @@ class Bounded:
 
     def is_doubtful(self) -> NDArray[np.bool_]:
         """Tell which samples may have lost too many digits to cancellation."""
-        return ~(self.error <= _TOLERANCE * np.abs(self.value))
+        return ~(self.error <= TOLERANCE * np.abs(self.value))
 
     def or_better(self, other: Bounded) -> Bounded:
         """Choose, for each sample, the more accurate of two estimates of one number."""
@@ -48,12 +58,6 @@ class Bounded:
         return Bounded.rounded(self.value + other.value, self.error + other.error)
 
     __radd__ = __add__
-
-    def __sub__(self, other: Bounded | int) -> Bounded:
-        return self + -other
-
-    def __rsub__(self, other: int) -> Bounded:
-        return -self + other
 
     def __mul__(self, other: Bounded | int) -> Bounded | int:
         if isinstance(other, int):

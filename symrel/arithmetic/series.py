@@ -30,7 +30,7 @@ def net_sum(numbers: Iterable[Number]) -> Number:
     return reduce(net, numbers, 0)
 
 
-class _Arithmetic:
+class Arithmetic:
     """The operators that follow from addition and multiplication."""
 
     __slots__ = ()
@@ -57,7 +57,7 @@ class _Arithmetic:
         return -self + other
 
 
-class Series(_Arithmetic):
+class Series(Arithmetic):
     """A polynomial in the size s of a change, cut off after the power ``order``."""
 
     __slots__ = ("coefficients", "order")
@@ -86,7 +86,7 @@ class Series(_Arithmetic):
         return Series(product, self.order)
 
 
-class Leading(_Arithmetic):
+class Leading(Arithmetic):
     """The top term of a polynomial in s, by formal degree; its coefficient may be zero.
 
     Put s for k variables of a multilinear function, and the coefficient of s^k is the mixed
@@ -115,7 +115,7 @@ class Leading(_Arithmetic):
         return Leading(self.degree + term.degree, self.coefficient * term.coefficient)
 
 
-class Expansion(_Arithmetic):
+class Expansion(Arithmetic):
     """A multilinear polynomial in markers ε₀, ε₁, ..., cut off after products of ``order``.
 
     ``terms`` maps a set of markers, as a bit mask, to its coefficient. The factors of a

@@ -26,9 +26,8 @@ def build(formula: Formula, like: Structure | None = None) -> Structure:
         elif node.kind == "constant":
             constants[node] = node.detail
         elif node in independent or node is top:
-            diagram, atoms = _direct(node, inputs) or searched(
-                Task.of(node, inputs, constants), hint
-            )
+            direct = _direct(node, inputs)
+            diagram, atoms = direct or searched(Task.of(node, inputs, constants), hint)
             if diagram.root < 2 and node.kind != "together":
                 constants[node] = bool(diagram.root)
             else:

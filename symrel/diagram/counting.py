@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,7 @@ _BITS_PER_NODE = 512  # Holds the counts to about the memory that limits.nodes s
 _WORK_PER_NODE = 1 << 15  # In bits added, which keeps the wait to about a minute.
 
 
-def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDArray[Any]:
+def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDArray[np.object_]:
     """Return the counts as an array of ints with one axis for each type."""
     shape = [len(members) + 1 for members in types]
     if (entries := math.prod(shape)) > limits.terms:
@@ -75,7 +74,7 @@ def _reliability(
     return values[diagram.root]
 
 
-def _times_powers_of_one(coefficients: NDArray[Any]) -> None:
+def _times_powers_of_one(coefficients: NDArray[np.object_]) -> None:
     """Rewrite powers p^k as products p^l q^(n - l), by multiplying each with (p + q)^(n - k)."""
     for end in range(1, len(coefficients)):
         coefficients[1 : end + 1] = coefficients[1 : end + 1] + coefficients[:end]

@@ -1,13 +1,11 @@
 """Derived functions: the envelope, the critical states, and the unions of cut sets."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
 
 from symrel.diagram.diagram import Diagram, too_many_nodes
 from symrel.diagram.native import Functions, Node, with_growing_capacity
+from symrel.generics import T
 from symrel.size_limits import python_nodes
-
-T = TypeVar("T")
 
 
 def bottom_up(

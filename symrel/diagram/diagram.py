@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -42,21 +41,10 @@ class Diagram:
         tops = tuple(int(place[root]) for root in roots)
         return cls(level[order], place[low[order]], place[high[order]], tops)
 
-    @classmethod
-    def of_rows(cls, rows: Sequence[tuple[int, int, int]], roots: Sequence[int]) -> Diagram:
-        """Do as ``of``, from a few rows of level, low and high."""
-        order = sorted(range(len(rows)), key=lambda node: -rows[node][0])
-        place = dict(zip(order, range(len(order)), strict=True))
-        ordered = [
-            (level, place[low], place[high]) for level, low, high in map(rows.__getitem__, order)
-        ]
-        level, low, high = np.array(ordered, np.int32).T
-        return cls(level, low, high, tuple(place[root] for root in roots))
-
     def __len__(self) -> int:
         return len(self.level)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Diagram, (self.level, self.low, self.high, self.roots)  # Without the caches.
 
     @property
@@ -93,9 +81,7 @@ class Diagram:
         only_second = np.where(level[low] == next_level, high[low], low)
         unlike = [level[2:][(only_first != only_second)[2:]], level[list(self.roots)] - 1]
         unlike += [level[child][level[child] > next_level] - 1 for child in (low, high)]
-        return frozenset(range(self.levels - 1)).difference(
-            np.unique(np.concatenate(unlike)).tolist()
-        )
+        return frozenset(range(self.levels - 1)) - set(np.unique(np.concatenate(unlike)).tolist())
 
     @cached_property
     def uses_all_levels(self) -> bool:

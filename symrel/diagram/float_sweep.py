@@ -6,24 +6,23 @@ probability is held as the unevaluated sum of two floats (Dekker, 1971).
 """
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
-from symrel.arithmetic.bounded import EPSILON, Bounded
+from symrel.arithmetic.bounded import EPSILON, Bounded, halves
 from symrel.arithmetic.values import Chances, Floats, Number
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
 
-_SPLITTER = 2.0**27 + 1
+Weights = Sequence[tuple[Number, Number]]
+"""For each level, the weight of the high edge and of the low edge."""
 
 
-class _Weights:
+class _WeightTable:
     """The weights as arrays by level, outcome and sample, made to add up to 1 exactly."""
 
-    def __init__(self, weights: Sequence[tuple[Any, Any]]) -> None:
-        self.samples = next(
-            len(w.value) for pair in weights for w in pair if isinstance(w, Bounded)
-        )
+    def __init__(self, weights: Weights) -> None:
+        self.samples = next(len(w.value) for w in chain(*weights) if isinstance(w, Bounded))
         given, errors = np.zeros((2, len(weights), 2, self.samples))
         for level, pair in enumerate(weights):
             for side, weight in enumerate(pair):
@@ -51,21 +50,20 @@ def _terminals(diagram: Diagram, samples: int) -> Floats:
     return values
 
 
-def chances(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> list[Chances]:
+def chances(diagram: Diagram, weights: Weights) -> list[Chances]:
     """Return, for each root, the probabilities that its function is true and false."""
-    table = _Weights(weights)
+    table = _WeightTable(weights)
     values = _terminals(diagram, table.samples)
     for level, nodes in diagram.layers:
         if_true, if_false = table.head[level]
-        values[nodes] = (
-            if_true * values[diagram.high[nodes]] + if_false * values[diagram.low[nodes]]
-        )
+        high, low = diagram.high[nodes], diagram.low[nodes]
+        values[nodes] = if_true * values[high] + if_false * values[low]
     return [table.outcomes(values[root]) for root in diagram.roots]
 
 
-def slopes(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> tuple[Chances, list[Number]]:
+def slopes(diagram: Diagram, weights: Weights) -> tuple[Chances, list[Number]]:
     """Return the chances of the root, and the derivative of the first by each level's weight."""
-    table = _Weights(weights)
+    table = _WeightTable(weights)
     head, tail = _forward_in_pairs(diagram, table)
     high, low = diagram.high[2:], diagram.low[2:]
     gaps = (head[high] - head[low]) + (tail[high] - tail[low])
@@ -81,15 +79,15 @@ def slopes(diagram: Diagram, weights: Sequence[tuple[Any, Any]]) -> tuple[Chance
     return table.outcomes(head[diagram.root]), result
 
 
-def _forward_in_pairs(diagram: Diagram, table: _Weights) -> tuple[Floats, Floats]:
+def _forward_in_pairs(diagram: Diagram, table: _WeightTable) -> tuple[Floats, Floats]:
     head = _terminals(diagram, table.samples)
     tail = np.zeros_like(head)
     children = np.stack([diagram.high, diagram.low])
     weight, weight_tail = table.head[:, :, None, None], table.tail[:, :, None, None]
-    weight_upper, weight_lower = _halves(weight)
+    weight_upper, weight_lower = halves(weight)
     for level, nodes in diagram.layers:
         value, value_tail = head[children[:, nodes]], tail[children[:, nodes]]
-        upper, lower = _halves(value)
+        upper, lower = halves(value)
         product = weight[level] * value
         lost = weight_upper[level] * upper - product + weight_upper[level] * lower
         lost += weight_lower[level] * upper
@@ -102,14 +100,7 @@ def _forward_in_pairs(diagram: Diagram, table: _Weights) -> tuple[Floats, Floats
     return head, tail
 
 
-def _halves(value: Floats) -> tuple[Floats, Floats]:
-    """Split floats into halves whose products are exact."""
-    scaled = _SPLITTER * value
-    upper = scaled - (scaled - value)
-    return upper, value - upper
-
-
-def _backward(diagram: Diagram, table: _Weights) -> Floats:
+def _backward(diagram: Diagram, table: _WeightTable) -> Floats:
     reach = np.zeros((len(diagram), table.samples))
     reach[diagram.root] = 1
     sample = np.arange(table.samples)

@@ -5,11 +5,11 @@ state says only how the vertices on the frontier are connected so far. Vertices 
 """
 
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.edge_order import Edge, narrow_order
-from symrel.diagram.unfold import States, Step, unfold
+from symrel.diagram.unfold import State, States, Step, unfold
 
 Move = Callable[[States], States]
 """From states to the next ones: True once the network has failed, and False once it works."""
@@ -20,14 +20,6 @@ class Element(NamedTuple):
 
     is_edge: bool
     number: int
-
-
-class _Connectivity(Protocol):
-    start: Any
-
-    def enter(self, vertex: int, works: bool) -> Move: ...
-    def join(self, edge: Edge) -> Move: ...
-    def leave(self, vertex: int) -> Move: ...
 
 
 def disconnection(
@@ -42,7 +34,7 @@ def disconnection(
     if not all(terminal in last_edge for terminal in terminals):
         return unfold(True, []), []
     leaving = sorted(last_edge, key=last_edge.__getitem__)
-    tracker: _Connectivity = _Reach(terminals) if directed else _Groups(terminals, leaving)
+    tracker = _Reach(terminals) if directed else _Groups(terminals, leaving)
 
     elements: list[Element] = []
     branches: list[tuple[list[Move], list[Move]]] = [([], [])]  # If it works, and if it fails.
@@ -79,7 +71,7 @@ def _after(states: States, moves: list[Move]) -> States:
     return states
 
 
-def _each(move: Callable[[Any], Any]) -> Move:
+def _each(move: Callable[[State], State]) -> Move:
     return lambda states: [x if x is True or x is False else move(x) for x in states]
 
 

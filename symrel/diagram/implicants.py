@@ -95,12 +95,10 @@ class Primes:
 
         def job(capacity: int) -> Sets:
             space = Families(2 * max(len(part.inputs) for part in parts), capacity)
-            families = {
-                (number, truth): space.export(
-                    [_primes(space, ternary)], 2 * len(parts[number].inputs)
-                )
-                for (number, truth), ternary in wanted.items()
-            }
+            families = {}
+            for (number, truth), ternary in wanted.items():
+                levels = 2 * len(parts[number].inputs)
+                families[number, truth] = space.export([_primes(space, ternary)], levels)
             return Sets.of(self.structure, families)
 
         return with_growing_capacity(job, _WHAT)
@@ -134,8 +132,7 @@ def _primes(space: Families, ternary: Ternary) -> Node:
         family = primes[both]
         for literal, child in ((2 * level + 1, low), (2 * level, high)):
             if child != both:
-                family = space.branch(
-                    literal, space.difference(primes[child], primes[both]), family
-                )
+                own = space.difference(primes[child], primes[both])
+                family = space.branch(literal, own, family)
         primes.append(family)
     return primes[ternary.root]

@@ -57,7 +57,7 @@ class _Workspace:
     false: Node
     true: Node
 
-    def __init__(self, manager_type: Any, levels: int, capacity: int) -> None:
+    def __init__(self, manager_type: Callable[..., Any], levels: int, capacity: int) -> None:
         if levels > _MOST_LEVELS:
             raise TooLarge(
                 f"a part of the system that splits into no modules has {levels:,} variables, "
@@ -78,11 +78,11 @@ class _Workspace:
 
     def export(self, roots: Sequence[Node], levels: int | None = None) -> Diagram:
         """Return functions as arrays. They may be known to use only the first ``levels``."""
-        is_small = _are_few(roots)
-        read = self._walked if is_small else self._dumped
-        return read(roots, self.levels if levels is None else levels)
+        levels = self.levels if levels is None else levels
+        return self._walked(roots, levels) or self._dumped(roots, levels)
 
-    def _walked(self, roots: Sequence[Node], levels: int) -> Diagram:
+    def _walked(self, roots: Sequence[Node], levels: int) -> Diagram | None:
+        """Read the nodes one by one, or return None if they are so many that a file is faster."""
         number = {self.false: FALSE, self.true: TRUE}
         nodes = [self.false, self.true]
 
@@ -94,6 +94,8 @@ class _Workspace:
         tops = [numbered(root) for root in roots]
         level, low, high = [levels] * 2, [FALSE, TRUE], [FALSE, TRUE]
         while len(level) < len(nodes):
+            if len(nodes) > _NODES_WORTH_A_DUMP + len(roots):
+                return None
             node = nodes[len(level)]
             if_true, if_false = node.cofactors()
             level.append(node.node_level())
@@ -102,13 +104,12 @@ class _Workspace:
         return Diagram.of(level, low, high, tops)
 
     def _dumped(self, roots: Sequence[Node], levels: int) -> Diagram:
+        """Read the nodes from a file that oxidd writes, in the DDDMP format."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "diagram.dddmp")
             self._manager.export_dddmp(path, [self.false, self.true, *roots], ascii=True)
             with path.open("rb") as file:
-                header = [
-                    line.split() for line in takewhile(lambda x: x.strip() != b".nodes", file)
-                ]
+                header = list(takewhile(lambda words: words != [b".nodes"], map(bytes.split, file)))
             fields = {words[0]: words[1:] for words in header}
             # Rows are "id variable high low". Ids count from 1, and the two terminals come first.
             variable, high, low = np.loadtxt(
@@ -125,19 +126,6 @@ class _Workspace:
             np.r_[FALSE, TRUE, number[high]],
             number[tops].tolist(),
         )
-
-
-def _are_few(roots: Sequence[Node]) -> bool:
-    """Tell whether some functions have few nodes, without counting them all."""
-    nodes = list(dict.fromkeys(roots))
-    seen = set(nodes)
-    for node in nodes:
-        new = set(node.cofactors() or ()) - seen
-        seen |= new
-        nodes += new
-        if len(nodes) > _NODES_WORTH_A_DUMP + len(roots):
-            return False
-    return True
 
 
 class Functions(_Workspace):
@@ -184,10 +172,8 @@ class Families(_Workspace):
 
 def capacities(most: int | None = None) -> Iterator[int]:
     """Yield growing capacities, up to the limit."""
-    capacity, most = (
-        _FIRST_CAPACITY,
-        min(limits.nodes if most is None else most, affordable_nodes()),
-    )
+    most = min(limits.nodes if most is None else most, affordable_nodes())
+    capacity = _FIRST_CAPACITY
     while capacity < most:
         yield capacity
         capacity *= 8

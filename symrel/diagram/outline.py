@@ -38,11 +38,7 @@ class _Piece(NamedTuple):
 
 def outline_of(failure: Formula, structure: Structure) -> Outline:
     """Split a formula, whose structure is known, at each gate that shares no component."""
-    gates = independent_gates(failure)
-    is_one_piece = all(gate is failure for gate in gates)
-    pieces = (
-        {failure: _Piece(structure, {})} if is_one_piece else _pieces(failure, gates, structure)
-    )
+    pieces = _pieces(failure, independent_gates(failure), structure)
     parts: list[Part] = []
     tops: dict[Formula, int] = {}
     finer: dict[Diagram, Structure] = {}
@@ -62,6 +58,8 @@ def outline_of(failure: Formula, structure: Structure) -> Outline:
 
 def _pieces(failure: Formula, gates: list[Formula], whole: Structure) -> dict[Formula, _Piece]:
     """Build each gate on its own, from the lowest up."""
+    if all(gate is failure for gate in gates):
+        return {failure: _Piece(whole, {})}
     pieces: dict[Formula, _Piece] = {}
     stand_ins: dict[Formula, Formula] = {}
     for root in dict.fromkeys([*gates, failure]):

@@ -1,13 +1,14 @@
 """The probability of a structure and its gradient, by the chain rule through the modules."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from symrel.arithmetic.bounded import Bounded
 from symrel.arithmetic.series import net
 from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import sweep
 from symrel.diagram.structure import Input, Structure
+from symrel.generics import T
 
 Point = Mapping[str, Chances]
 """For each component, q and p."""
@@ -80,19 +81,19 @@ class Probability(NamedTuple):
         return outcomes, local
 
 
-def looked_up(inputs: Sequence[Input], by_name: Mapping[str, Any], by_part: Any) -> list[Any]:
+def looked_up(inputs: Sequence[Input], by_name: Mapping[str, T], by_part: Sequence[T]) -> list[T]:
     """Return what belongs to each of a part's inputs."""
     return [by_name[item] if isinstance(item, str) else by_part[item] for item in inputs]
 
 
 def chained(structure: Structure, factors: Sequence[Sequence[Number]]) -> dict[str, Number]:
     """Multiply the factors, one for each input of each part, from the top to each component."""
-    products: dict[Any, Number] = {}
+    products: dict[Input, Number] = {}
     for number in reversed(range(len(structure.parts))):
         above = products.pop(number, None)
         for item, factor in zip(structure.parts[number].inputs, factors[number], strict=True):
             products[item] = factor if above is None else above * factor
-    return products
+    return cast(dict[str, Number], products)  # Each part's product has been taken out again.
 
 
 def rise(before: Chances, after: Chances) -> Number:

@@ -13,11 +13,18 @@ from symrel.arithmetic.series import Series, net
 from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import sweep
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
+from symrel.diagram.float_sweep import Weights
 from symrel.diagram.probability import Gradient, Point
 from symrel.diagram.structure import Input, Structure
 
 Literal = tuple[Input, bool]
 """A component or a part, and whether it is failed."""
+
+Weight = Callable[[Any], Number]
+"""A function that gives the weight of a component's literal, which is a name and a truth value."""
+
+_Linked = Any
+"""A linked list: None, or a pair of the first item and the rest."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,26 +67,26 @@ class Sets:
         """The number of nodes."""
         return sum(len(diagram) for diagram, _ in self.families.values())
 
-    def total(self, weight: Callable[[Any], Number]) -> Number:
+    def total(self, weight: Weight) -> Number:
         """Sum, over the sets, the product of the weights of their literals."""
         return self.totals(weight)[self.top]
 
-    def totals(self, weight: Callable[[Any], Number]) -> dict[Literal, Number]:
+    def totals(self, weight: Weight) -> dict[Literal, Number]:
         """Return the ``total`` of each module's family."""
         swept = self._swept(weight)
         return {key: swept[key][1][diagram.root] for key, (diagram, _) in self.families.items()}
 
-    def _swept(self, weight: Callable[[Any], Number]) -> dict[Literal, tuple[Any, list[Number]]]:
+    def _swept(self, weight: Weight) -> dict[Literal, tuple[Weights, list[Number]]]:
         """Return each diagram's weights, and the values of its nodes."""
         totals: dict[Literal, Number] = {}
-        swept = {}
+        swept: dict[Literal, tuple[Weights, list[Number]]] = {}
         for key, (diagram, literals) in self.families.items():
             weights = [(totals[x] if x in totals else weight(x), 1) for x in literals]
             swept[key] = weights, sweep.forward(diagram, weights)
             totals[key] = swept[key][1][diagram.root]
         return swept
 
-    def derivatives(self, weight: Callable[[Any], Number]) -> tuple[Number, dict[Literal, Number]]:
+    def derivatives(self, weight: Weight) -> tuple[Number, dict[Literal, Number]]:
         """Return the total, and its derivative by the weight of each literal that occurs."""
         swept = self._swept(weight)
         slopes: dict[Literal, Number] = {self.top: 1}
@@ -128,7 +135,7 @@ class Sets:
         # A task is a node of some diagram, with the number of literals wanted from it. Both the
         # tasks and the literals chosen are linked lists, so that branches share them.
         first = self.top, self.families[self.top][0].root, order
-        branches: list[tuple[Any, Any]] = [((first, None), None)]
+        branches: list[tuple[_Linked, _Linked]] = [((first, None), None)]
         while branches:
             tasks, chosen = branches.pop()
             if tasks is None:
@@ -153,11 +160,11 @@ class Sets:
                 branches.append((((key, high, wanted - 1), later), (literal, chosen)))
 
 
-def _weight_at(point: Point) -> Callable[[tuple[str, bool]], Number]:
+def _weight_at(point: Point) -> Weight:
     return lambda literal: point[literal[0]][not literal[1]]
 
 
-def _unlinked(linked: Any) -> Iterator[Literal]:
+def _unlinked(linked: _Linked) -> Iterator[Literal]:
     while linked:
         literal, linked = linked
         yield literal

@@ -6,20 +6,18 @@ The loops work in any ring. Fractions and arrays of floats take faster ways to t
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any
 
 from symrel.arithmetic.bounded import Bounded
 from symrel.arithmetic.series import Series, net
 from symrel.arithmetic.values import Chances, Number
 from symrel.diagram import float_sweep
 from symrel.diagram.diagram import Diagram
+from symrel.diagram.float_sweep import Weights
 
-Weights = Sequence[tuple[Any, Any]]
-"""For each level, the weight of the high edge and of the low edge."""
+_NEARLY_NOTHING = Decimal("1e-20")
 
 
 def forward(
@@ -86,9 +84,6 @@ def is_nearly_one(number: Number) -> bool:
     """Tell whether a rounded probability is so close to 1 that 1 minus it may lack digits."""
     constant = Series.coefficients_of(number)[0]
     return isinstance(constant, Decimal) and abs(1 - constant) < _NEARLY_NOTHING
-
-
-_NEARLY_NOTHING = Decimal("1e-20")
 
 
 def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[Number]:

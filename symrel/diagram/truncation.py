@@ -42,11 +42,10 @@ def probability_range(formula: Formula, q: Mapping[str, float], nodes: int) -> R
             task = Task.of(node, ranges, {})
             orders = list(islice(task.orders(), _ORDERS)) if len(task.gates) > 1 else [task.atoms]
             trials = [_enclosed(task, order, ranges, min(nodes, _TRIAL_NODES)) for order in orders]
-            (low, high), order = min(
-                zip(trials, orders, strict=True), key=lambda x: x[0][1] - x[0][0]
-            )
-            if high - low > 1e-10 * high and nodes > _TRIAL_NODES:
-                trials.append(_enclosed(task, order, ranges, nodes))
+            widths = [high - low for low, high in trials]
+            best = widths.index(min(widths))
+            if widths[best] > 1e-10 * trials[best][1] and nodes > _TRIAL_NODES:
+                trials.append(_enclosed(task, orders[best], ranges, nodes))
             ranges[node] = max(low for low, _ in trials), min(high for _, high in trials)
     return ranges[top]
 
@@ -66,10 +65,8 @@ def _enclosed(
         for gate in task.gates:
             pairs[gate] = truncation.gate(gate, [pairs[child] for child in gate.inputs])
         below, above = (truncation.space.export([x]) for x in pairs[task.gates[-1]])
-        low, high = (
-            _chances(below, q, np.minimum)[below.root],
-            _chances(above, q, np.maximum)[above.root],
-        )
+        low = _chances(below, q, np.minimum)[below.root]
+        high = _chances(above, q, np.maximum)[above.root]
         return _widened(float(low), float(high), len(order))
 
     return with_growing_capacity(job, "the diagram of the bounds")
@@ -91,11 +88,10 @@ class _Truncation:
         self.false, self.true = (space.false,) * 2, (space.true,) * 2
 
     def gate(self, gate: Formula, operands: list[Pair]) -> Pair:
-        match gate.kind:
-            case "not":
-                return _negated(operands[0])
-            case "rule" | "table":
-                return self._composed(gate.detail, operands, gate.kind == "rule")
+        if gate.kind == "not":
+            return _negated(operands[0])
+        if gate.kind in ("rule", "table"):
+            return self._composed(gate.detail, operands, gate.kind == "rule")
         operands.sort(key=lambda pair: -(pair[1].node_level() or 0))
         match gate.kind:
             case "and":
@@ -137,10 +133,8 @@ class _Truncation:
         stakes = (reach * (1 - chances if upward else chances))[2:]
         kept = 2 + np.sort(np.argsort(-stakes, kind="stable")[: self.nodes])
         rest, new = space.true if upward else space.false, {0: space.false, 1: space.true}
-        columns = (
-            x.tolist() for x in (kept, diagram.level[kept], diagram.low[kept], diagram.high[kept])
-        )
-        for node, level, low, high in zip(*columns, strict=True):
+        rows = np.stack([kept, diagram.level[kept], diagram.low[kept], diagram.high[kept]], axis=1)
+        for node, level, low, high in rows.tolist():
             new[node] = space.variables[level].ite(new.get(high, rest), new.get(low, rest))
         space.tidy()
         return new.get(diagram.root, rest)

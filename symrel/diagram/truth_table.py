@@ -48,4 +48,6 @@ def _diagram(levels: int, roots: tuple[int, ...]) -> Diagram:
             number[table, level] = len(rows) - 1
         return number[table, level]
 
-    return Diagram.of_rows(rows, [node(root, 0) for root in roots])
+    tops = [node(root, 0) for root in roots]
+    level, low, high = zip(*rows, strict=True)
+    return Diagram.of(level, low, high, tops)

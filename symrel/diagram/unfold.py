@@ -10,7 +10,10 @@ import numpy as np
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
 from symrel.size_limits import python_nodes
 
-States = list[Any]
+State = Any
+"""What a walk remembers of the decisions so far: anything hashable."""
+
+States = list[State]
 Step = Callable[[States], tuple[States, States]]
 """From some states, the next ones if the variable is false and if it is true.
 
@@ -18,7 +21,7 @@ A bool ends the walk, so no state may equal one.
 """
 
 
-def unfold(start: Any, steps: Sequence[Step]) -> Diagram:
+def unfold(start: State, steps: Sequence[Step]) -> Diagram:
     """Return the reduced diagram of a walk with one step for each level."""
     if isinstance(start, bool):
         return Diagram.of([len(steps)] * 2, [FALSE, TRUE], [FALSE, TRUE], [int(start)])
@@ -76,10 +79,8 @@ def threshold(need: int, weights: Sequence[int]) -> Diagram:
 def _chain(count: int, exit_to: int) -> Diagram:
     """Return a disjunction, which exits to TRUE, or a conjunction, which exits to FALSE."""
     level = [count, *range(count, -1, -1)]
-    exits, onward = (
-        [FALSE, TRUE, *[exit_to] * count],
-        [FALSE, TRUE, 1 - exit_to, *range(2, count + 1)],
-    )
+    exits = [FALSE, TRUE, *[exit_to] * count]
+    onward = [FALSE, TRUE, 1 - exit_to, *range(2, count + 1)]
     low, high = (onward, exits) if exit_to == TRUE else (exits, onward)
     levels, lows, highs = np.array([level, low, high], np.int32)
     return Diagram(levels, lows, highs, (count + 1,))

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
+
+from symrel.generics import T
 
 Kind = Literal[
     "variable",
@@ -20,7 +22,6 @@ Kind = Literal[
     "closure",
     "together",
 ]
-T = TypeVar("T")
 
 
 @dataclass(eq=False, repr=False, slots=True)  # Never changed, but "frozen" triples the cost of one.
@@ -42,14 +43,14 @@ class Formula:
         inputs = tuple(inputs)
         return self if inputs == self.inputs else Formula(self.kind, inputs, self.detail)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Pickle would recurse once for each level of nesting.
         place = {node: number for number, node in enumerate(postorder(self))}
         rows = [(node.kind, [place[i] for i in node.inputs], node.detail) for node in place]
         return _from_rows, (rows,)
 
 
-def _from_rows(rows: list[tuple[Kind, list[int], Any]]) -> Formula:
+def _from_rows(rows: list[tuple[Kind, list[int], object]]) -> Formula:
     nodes: list[Formula] = []
     for kind, inputs, detail in rows:
         nodes.append(Formula(kind, tuple(nodes[i] for i in inputs), detail))

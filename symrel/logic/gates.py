@@ -72,7 +72,7 @@ def connective(name: str, inputs: list[Formula]) -> Formula:
 
 def link(gates: Mapping[str, Formula]) -> dict[str, Formula]:
     """Replace each mention of a gate by the gate itself, and refuse a cycle."""
-    uses = {name: natural_order(_gates_in(formula, gates)) for name, formula in gates.items()}
+    uses = {name: natural_order(gates.keys() & variables(x)) for name, x in gates.items()}
     try:
         order = list(TopologicalSorter(uses).static_order())
     except CycleError as error:
@@ -81,10 +81,6 @@ def link(gates: Mapping[str, Formula]) -> dict[str, Formula]:
     for name in order:
         linked[name] = Formula("named", (substitute(gates[name], linked),), name)
     return linked
-
-
-def _gates_in(formula: Formula, gates: Mapping[str, Formula]) -> Iterable[str]:
-    return (name for name in variables(formula) if name in gates)
 
 
 def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:

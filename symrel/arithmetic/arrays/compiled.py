@@ -18,6 +18,7 @@ from symrel.arithmetic.arrays.double_double import DoubleDouble, WithExactZeros
 from symrel.arithmetic.arrays.precisions import LongDecimals, Precision
 from symrel.arithmetic.arrays.schedule import Argument, Schedule
 from symrel.arithmetic.arrays.special import SPECIALS, Special, through_sympy
+from symrel.arithmetic.bounded import TOLERANCE
 from symrel.arithmetic.circuit import Wire
 from symrel.arithmetic.values import Floats
 from symrel.arithmetic.where import Where, separated
@@ -26,7 +27,6 @@ from symrel.errors import ModelError
 from symrel.garbage_collection import without_garbage_collection
 from symrel.names import shown
 
-_TOLERANCE = 1e-10
 _NEGLIGIBLE = 1e-316  # Floats this small have no nine digits.
 _SAMPLES_WORTH_PRUNING = 100
 _OVER_ZERO: Mapping[sympy.Basic, int] = {sympy.oo: 1, sympy.zoo: 1, -sympy.oo: -1, sympy.nan: 0}
@@ -85,7 +85,7 @@ def _is_mostly_open(is_open: NDArray[np.bool_]) -> bool:
 
 def _is_settled(values: Floats, errors: Floats) -> NDArray[np.bool_]:
     with np.errstate(all="ignore"):
-        is_accurate = (errors <= _TOLERANCE * abs(values)) & (errors < math.inf)
+        is_accurate = (errors <= TOLERANCE * abs(values)) & (errors < math.inf)
     return is_accurate | (errors < _NEGLIGIBLE)
 
 

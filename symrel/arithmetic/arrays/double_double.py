@@ -9,11 +9,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from symrel.arithmetic.arrays.precisions import UNDERFLOW, Array, Planes, Precision, nearest_float
+from symrel.arithmetic.arrays.precisions import UNDERFLOW, Planes, Precision, nearest_float
 from symrel.arithmetic.arrays.special import Special
+from symrel.arithmetic.bounded import halves
+from symrel.arithmetic.quadrature import Array
 from symrel.arithmetic.values import Floats
 
-_SPLITTER = 2.0**27 + 1
 _LOG_2 = Fraction("0.69314718055994530941723212145817656807550013436")
 _TERMS_OF_EXP = 25  # Enough for an argument up to ln(2)/2.
 _RANGE_OF_EXP = 700
@@ -23,13 +24,6 @@ _FLOATS = Precision()
 _PRIME = 1_000_000_000_000_037
 _LOWEST_EXPONENT = -1126
 _POWERS_OF_TWO = np.array([pow(2, n, _PRIME) for n in range(_LOWEST_EXPONENT, 972)])
-
-
-def _halves(x: Array) -> tuple[Array, Array]:
-    """Split floats into two with 26 bits each, whose products are exact."""
-    scaled = _SPLITTER * x
-    high = scaled - (scaled - x)
-    return high, x - high
 
 
 def _normalised(high: Array, low: Array) -> tuple[Array, Array]:
@@ -69,7 +63,7 @@ class DoubleDouble(Precision):
 
     def mul(self, x: Planes, y: Planes) -> Planes:
         product = x[0] * y[0]
-        (a, b), (c, d) = _halves(x[0]), _halves(y[0])
+        (a, b), (c, d) = halves(x[0]), halves(y[0])
         rest = a * c - product + a * d + b * c + b * d + (x[0] * y[2] + x[2] * y[0])
         high, low = _normalised(product, rest)
         return high, self.product_error(x, y), low
@@ -105,9 +99,7 @@ class DoubleDouble(Precision):
         for factor in others:
             series = self.add(self.mul(series, rest), factor)
         error = series[1] + abs(rest[0]) ** _TERMS_OF_EXP * 2 * float(factors[0])
-        high, error, low = (
-            np.ldexp(a, doublings.astype(int)) for a in (series[0], error, series[2])
-        )
+        high, error, low = np.ldexp([series[0], error, series[2]], doublings.astype(int))
         return high, np.where(is_in_range, error + UNDERFLOW, np.inf), low
 
     def _log(self, x: Planes) -> Planes:
