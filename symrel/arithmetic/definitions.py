@@ -44,11 +44,6 @@ class Definitions:
         return Definitions, (self.values,)  # Without the caches.
 
     @cached_property
-    def spellings(self) -> frozenset[str]:
-        """The names as text."""
-        return frozenset(name.name for name in self.values)
-
-    @cached_property
     def _places(self) -> dict[sympy.Symbol, int]:
         return {name: place for place, name in enumerate(self.values)}
 

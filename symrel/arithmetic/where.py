@@ -10,6 +10,7 @@ from typing import Any
 
 import mpmath
 import sympy
+from sympy.printing.printer import Printer
 
 from symrel.arithmetic import rounding, substitution
 from symrel.arithmetic.definitions import Definitions, Namer, derivative, symbols_in, written_length
@@ -21,6 +22,9 @@ from symrel.names import shown
 from symrel.size_limits import limits
 
 Named = dict[sympy.Symbol, sympy.Expr]
+"""Names, each with the expression that it stands for."""
+
+OfExpressions = Callable[..., sympy.Expr]
 
 # A definition that holds the variable of one of these cannot be moved out of it.
 _BINDERS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Derivative, sympy.Subs)
@@ -29,8 +33,8 @@ _MOST_SYMBOLS_TO_SIMPLIFY = 200
 _GUARD_DIGITS = (15, 40, 120, 400, 1_000)
 
 
-def _arithmetic(operation: Callable[..., sympy.Expr], is_reflected: bool = False) -> Any:
-    def method(self: Where, other: Any) -> Any:
+def _arithmetic(operation: OfExpressions, is_reflected: bool = False) -> OfExpressions:
+    def method(self: Where, other: object) -> sympy.Expr:
         try:
             operand = sympy.sympify(other, strict=True)  # Being strict, it refuses text.
         except sympy.SympifyError:
@@ -80,35 +84,19 @@ class Where(sympy.Expr):  # type: ignore[misc]
     is_commutative = True
     _op_priority = 10.005  # Above that of other expressions, so that x * where comes here.
 
-    def __new__(cls, expr: Any, *definitions: Any) -> Where:
+    def __new__(cls, expr: object, *definitions: object) -> Where:
         """Check the definitions. SymPy passes them as pairs, where users pass one mapping."""
-        is_mapping = len(definitions) == 1 and isinstance(definitions[0], Mapping)
-        pairs = list(definitions[0].items() if is_mapping else definitions)
-        if not all(isinstance(x, tuple | sympy.Tuple) and len(x) == 2 for x in pairs):
-            raise ModelError("Where takes an expression, and a mapping from symbols to expressions")
-        values = [_as_expr(x) for x in (expr, *(value for _, value in pairs))]
-        undefined = {name for name, _ in pairs}
-        for (name, _), value in zip(pairs, values[1:], strict=True):
-            if not isinstance(name, sympy.Symbol):
-                raise ModelError(f"a name in a Where is a SymPy symbol, not {shown(name)}")
-            if name not in undefined:
-                raise ModelError(f"{name} is defined twice")
-            for early in symbols_in(value) & undefined:
-                raise ModelError(f"the definition of {name} uses {early}, which must come first")
-            undefined.remove(name)
-        named = dict(zip((name for name, _ in pairs), values[1:], strict=True))
-        return cls._sharing(values[0], Definitions(named))
-
-    @classmethod
-    def _sharing(cls, expr: sympy.Expr, shared: Definitions) -> Where:
-        """Make one that picks its own out of a table's definitions only when it is asked."""
+        only = definitions[0] if len(definitions) == 1 else None
+        if not isinstance(only, Definitions):  # Those of a table are known to be sound.
+            pairs = list(only.items() if isinstance(only, Mapping) else definitions)
+            expr, only = _as_expr(expr), _checked(pairs)
         where: Where = object.__new__(cls)
         where._assumptions, where._mhash = cls.default_assumptions, None
-        where._expr, where._shared, where._used = expr, shared, None
+        where._expr, where._shared, where._used = expr, only, None
         return where
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._sharing, (self._expr, self._shared)
+    def __getnewargs__(self) -> tuple[sympy.Expr, Definitions]:
+        return self._expr, self._shared
 
     def _own(self) -> tuple[Named, set[sympy.Symbol]]:
         if self._used is None:
@@ -157,7 +145,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
     def __neg__(self) -> sympy.Expr:
         return combined(operator.neg, self)
 
-    def doit(self, **hints: Any) -> sympy.Expr:
+    def doit(self, **hints: object) -> sympy.Expr:
         """Return the plain expression, with every name written out. Integrals stay as they are."""
         if self._length_written_out() > limits.nodes:
             raise TooLarge(
@@ -178,11 +166,11 @@ class Where(sympy.Expr):  # type: ignore[misc]
             lengths[name] = written_length(value, lengths)
         return written_length(self._expr, lengths)
 
-    def expand(self, *arguments: Any, **hints: Any) -> sympy.Expr:
+    def expand(self, *arguments: object, **hints: object) -> sympy.Expr:
         """Write it out, and multiply out."""
         return self.doit().expand(*arguments, **hints)
 
-    def subs(self, *arguments: Any, simultaneous: bool = False, **_: Any) -> sympy.Expr:
+    def subs(self, *arguments: object, simultaneous: bool = False, **_: object) -> sympy.Expr:
         """Substitute for free symbols, which are found by name. Text is read only as a numeral."""
         replacements = substitution.as_replacements(arguments, takes_any_expression=True)
         if simultaneous or all(new.is_number for new in replacements.values()):
@@ -197,7 +185,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
             return self
         return mapped([self], lambda x: x._subs(old, new), new.free_symbols)[0]
 
-    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[sympy.Expr, bool]:
+    def _xreplace(self, rule: Mapping[object, sympy.Expr]) -> tuple[sympy.Expr, bool]:
         if self in rule:
             return rule[self], True
         free = self._own()[1]
@@ -211,7 +199,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
         incoming = set().union(*map(symbols_in, own.values()))
         return mapped([self], lambda x: x.xreplace(own), incoming)[0], True
 
-    def diff(self, *symbols: Any, **options: Any) -> sympy.Expr:
+    def diff(self, *symbols: object, **options: object) -> sympy.Expr:
         """Differentiate by the chain rule. The derivatives of the names get names of their own."""
         return sympy.Derivative(self, *symbols, **{"evaluate": True, "simplify": False, **options})
 
@@ -231,7 +219,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
                 definitions[short], slopes[name] = sign * slopes[name], sign * short
         return joined([slope(self._expr)], definitions)[0]
 
-    def evalf(self, n: int = 15, subs: Any = None, **_: Any) -> sympy.Expr:
+    def evalf(self, n: int = 15, subs: object = None, **_: object) -> sympy.Expr:
         """Evaluate to ``n`` true digits, after the substitutions ``subs``."""
         exact = substitution.as_replacements([subs or {}], takes_any_expression=True)
         return evaluated(substituted_in_all([self], exact, is_rounded=False), n)[0]
@@ -241,40 +229,62 @@ class Where(sympy.Expr):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         return self.evalf(mpmath.libmp.prec_to_dps(prec) + 1)
 
-    def _eval_simplify(self, **options: Any) -> sympy.Expr:
+    def _eval_simplify(self, **options: object) -> sympy.Expr:
         if self._length_written_out() <= _MOST_SYMBOLS_TO_SIMPLIFY:
             plain = sympy.simplify(self.doit(), **options)
             if written_length(plain) <= written_length(self):
                 return plain
         return mapped([self], lambda x: sympy.simplify(x, **options))[0]
 
-    def _equations(self, printer: Any) -> list[tuple[str, str]]:
+    def _equations(self, printer: Printer) -> list[tuple[str, str]]:
         return [(printer._print(k), printer._print(x)) for k, x in self.definitions.items()]
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         equations = ", ".join(map(" = ".join, self._equations(printer)))
         text = str(printer._print(self._expr)) + f", where {equations}" * bool(equations)
         return f"({text})" if printer._print_level > 1 else text
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: Printer) -> str:
         latex = str(printer._print(self._expr))
         if equations := self._equations(printer):
             rows = r" \\ ".join(map(" &= ".join, equations))
             latex += rf", \quad \text{{where}} \quad \begin{{aligned}} {rows} \end{{aligned}}"
         return rf"\left({latex}\right)" if printer._print_level > 1 else latex
 
-    def _pretty(self, printer: Any) -> Any:
+    def _pretty(self, printer: Printer) -> object:
         return printer._print(str(self))
 
-    def _pythoncode(self, printer: Any) -> str:
+    def _pythoncode(self, printer: Printer) -> str:
         return f"({printer._print(self.doit())})"
 
     _numpycode = _mpmathcode = _lambdacode = _pythoncode  # For ``sympy.lambdify``.
 
 
-def _as_expr(given: Any) -> sympy.Expr:
-    is_expr = isinstance(given, sympy.Expr)
-    return given if is_expr else as_sympy(as_value(given, "a part of a Where"))
+def shared_definitions(where: Where) -> Definitions:
+    """Return all the definitions that a ``Where`` was made with, which a whole table may share."""
+    return where.__getnewargs__()[1]
+
+
+def _checked(pairs: list[Any]) -> Definitions:
+    """Check pairs of a name and its value, as a user gave them."""
+    if not all(isinstance(x, tuple | sympy.Tuple) and len(x) == 2 for x in pairs):
+        raise ModelError("Where takes an expression, and a mapping from symbols to expressions")
+    named: Named = {}
+    undefined = {name for name, _ in pairs}
+    for name, value in pairs:
+        if not isinstance(name, sympy.Symbol):
+            raise ModelError(f"a name in a Where is a SymPy symbol, not {shown(name)}")
+        if name in named:
+            raise ModelError(f"{name} is defined twice")
+        named[name] = _as_expr(value)
+        for early in symbols_in(named[name]) & undefined:
+            raise ModelError(f"the definition of {name} uses {early}, which must come first")
+        undefined.remove(name)
+    return Definitions(named)
+
+
+def _as_expr(x: object) -> sympy.Expr:
+    return x if isinstance(x, sympy.Expr) else as_sympy(as_value(x, "a part of a Where"))
 
 
 def _wheres_in(value: Result, within_integrals: bool) -> Iterator[Where]:
@@ -301,9 +311,9 @@ def length_of_all(values: Sequence[Result]) -> int:
     return len(definitions) + sum(written_length(part, lengths) for part in parts)
 
 
-def holds_names(value: Result) -> bool:
+def holds_names(value: Result, within_integrals: bool = True) -> bool:
     """Tell whether a value is a ``Where``, or has one inside."""
-    return any(True for _ in _wheres_in(value, True))
+    return any(True for _ in _wheres_in(value, within_integrals))
 
 
 def separated(
@@ -318,7 +328,7 @@ def separated(
     found = [list(_wheres_in(value, for_display)) for value in values]
     groups: dict[Definitions, list[Where]] = {}
     for where in (where for wheres in found for where in wheres):
-        groups.setdefault(where._shared, []).append(where)
+        groups.setdefault(shared_definitions(where), []).append(where)
     if not groups:
         return list(values), {}
     used = {shared: shared.used_by(x.expr for x in group) for shared, group in groups.items()}
@@ -354,10 +364,10 @@ def _include(new: Named, definitions: Named, namer: Namer) -> Named:
     return renamed
 
 
-def _replaced(value: sympy.Basic, bare: dict[int, sympy.Expr], within_integrals: bool) -> Any:
+def _replaced(value: sympy.Basic, bare: dict[int, sympy.Expr], within_integrals: bool) -> Result:
     if isinstance(value, Where):
         return bare[id(value)]
-    if not any(True for _ in _wheres_in(value, within_integrals)):
+    if not holds_names(value, within_integrals):
         return value
     return value.func(*(_replaced(part, bare, within_integrals) for part in value.args))
 
@@ -365,12 +375,9 @@ def _replaced(value: sympy.Basic, bare: dict[int, sympy.Expr], within_integrals:
 def joined(values: Sequence[Result], definitions: Named) -> list[Result]:
     """Undo ``separated``: each value that uses a name becomes a ``Where``."""
     shared = Definitions(definitions)
-    return [
-        Where._sharing(x, shared)
-        if isinstance(x, sympy.Expr) and not definitions.keys().isdisjoint(symbols_in(x))
-        else x
-        for x in values
-    ]
+    used = (symbols_in(x) if isinstance(x, sympy.Expr) else () for x in values)
+    pairs = zip(values, map(definitions.keys().isdisjoint, used), strict=True)
+    return [x if is_plain else Where(x, shared) for x, is_plain in pairs]
 
 
 def sharing(values: Sequence[Result]) -> list[Result]:
@@ -380,10 +387,10 @@ def sharing(values: Sequence[Result]) -> list[Result]:
     exprs, definitions = separated(values)
     shared = Definitions(definitions)
     pairs = zip(values, exprs, strict=True)
-    return [Where._sharing(x, shared) if isinstance(old, Where) else old for old, x in pairs]
+    return [Where(x, shared) if isinstance(old, Where) else old for old, x in pairs]
 
 
-def combined(formula: Callable[..., sympy.Expr], *operands: sympy.Expr) -> sympy.Expr:
+def combined(formula: OfExpressions, *operands: sympy.Expr) -> sympy.Expr:
     """Apply a formula to expressions, and keep all their definitions outside the result."""
     exprs, definitions = separated(operands)
     return joined([formula(*exprs)], definitions)[0]

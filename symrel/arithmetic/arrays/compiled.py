@@ -21,7 +21,7 @@ from symrel.arithmetic.arrays.special import SPECIALS, Special, through_sympy
 from symrel.arithmetic.bounded import TOLERANCE
 from symrel.arithmetic.circuit import Wire
 from symrel.arithmetic.values import Floats
-from symrel.arithmetic.where import Where, separated
+from symrel.arithmetic.where import Where, separated, shared_definitions
 from symrel.arithmetic.wiring import Wiring
 from symrel.errors import ModelError
 from symrel.garbage_collection import without_garbage_collection
@@ -101,7 +101,7 @@ class _NumericWiring(Wiring):
         """Wire one set of definitions at a time, which spares renaming those that clash."""
         groups = defaultdict(list)
         for place, expr in enumerate(exprs):
-            groups[expr._shared if isinstance(expr, Where) else None].append(place)
+            groups[shared_definitions(expr) if isinstance(expr, Where) else None].append(place)
         outputs: dict[int, Wire] = {}
         for places in groups.values():
             plain, definitions = separated([exprs[place] for place in places])
@@ -133,10 +133,8 @@ class _NumericWiring(Wiring):
         return self._whole(expr)
 
     def _input(self, symbol: sympy.Symbol) -> Wire:
-        wire = self.inputs.get(symbol) or (
-            None if symbol.is_Dummy else self.inputs.get(symbol.name)
-        )
-        if wire is None:
+        by_name = None if symbol.is_Dummy else self.inputs.get(symbol.name)
+        if (wire := self.inputs.get(symbol, by_name)) is None:
             raise ModelError(f"the result holds {symbol}, which is not among the symbols")
         return wire
 

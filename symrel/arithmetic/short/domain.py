@@ -117,7 +117,7 @@ class ShortForms(Domain):
             exprs = [exprs[0].xreplace({name: definitions[name]})]  # Not "Q, where Q = ...".
         shared = Definitions(definitions)
         return [
-            Where._sharing(expr, shared) if isinstance(formula, Term) else expr
+            Where(expr, shared) if isinstance(formula, Term) else expr
             for formula, expr in zip(formulas, exprs, strict=True)
         ]
 
