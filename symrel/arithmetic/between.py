@@ -1,11 +1,10 @@
 """A value that is known only to lie in an interval."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from symrel.arithmetic.values import as_exact, as_result, as_value, first_outside
+from symrel.arithmetic.values import Result, Value, as_exact, as_result, as_value, first_outside
 from symrel.errors import ModelError
 
 
@@ -21,17 +20,15 @@ class Between:
     (1/100, 1/25)
     """
 
-    lo: Any
-    hi: Any
+    lo: Result
+    hi: Result
 
-    def __init__(self, lo: Any, hi: Any) -> None:
+    def __init__(self, lo: object, hi: object) -> None:
         ends = as_value(lo, "the lower bound"), as_value(hi, "the upper bound")
         if any(isinstance(end, np.ndarray) for end in ends):
             raise ModelError("each bound of an interval is one number, not an array")
-        if (
-            first_outside(as_result(as_exact(ends[1])) - as_result(as_exact(ends[0])), 0)
-            is not None
-        ):
+        low, high = (as_result(as_exact(end)) for end in ends)
+        if first_outside(high - low, 0) is not None:
             raise ModelError(f"the interval is reversed: its lower bound {lo} exceeds {hi}")
         object.__setattr__(self, "lo", as_result(ends[0]))
         object.__setattr__(self, "hi", as_result(ends[1]))
@@ -40,7 +37,7 @@ class Between:
         return f"Between({self.lo}, {self.hi})"
 
 
-def ends_of(given: Any, what: str) -> list[Any]:
+def ends_of(given: object, what: str) -> list[Value]:
     """Return the two ends of an interval, or the one value, in normal form."""
     ends = (given.lo, given.hi) if isinstance(given, Between) else (given,)
     return [as_value(end, what) for end in ends]

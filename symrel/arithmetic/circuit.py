@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -18,9 +18,9 @@ class Circuit:
     """The wires made so far. Equal operations share one wire."""
 
     def __init__(self) -> None:
-        self._wires: dict[tuple[Any, ...], Wire] = {}
+        self._wires: dict[tuple[Hashable, ...], Wire] = {}
 
-    def wire(self, kind: str, *operands: Any) -> Wire:
+    def wire(self, kind: str, *operands: Hashable) -> Wire:
         """Return the wire of an operation: input, constant, add, sub, mul or mix.
 
         The operands of "mix" are w, x and y, and its value is w·x + (1 - w)·y.
@@ -33,7 +33,7 @@ class Circuit:
             wire = self._wires[(kind, *operands)] = Wire(self, len(self._wires), kind, operands)
         return wire
 
-    def input(self, key: Any) -> Wire:
+    def input(self, key: Hashable) -> Wire:
         """Return a variable."""
         return self.wire("input", key)
 
@@ -47,7 +47,9 @@ class Wire:
 
     __slots__ = ("circuit", "kind", "number", "operands")
 
-    def __init__(self, circuit: Circuit, number: int, kind: str, operands: tuple[Any, ...]) -> None:
+    def __init__(
+        self, circuit: Circuit, number: int, kind: str, operands: tuple[Operand, ...]
+    ) -> None:
         self.circuit, self.number, self.kind, self.operands = circuit, number, kind, operands
 
     @property
@@ -65,25 +67,15 @@ class Wire:
         if isinstance(other, Wire):
             # A branch of a diagram is kept whole, for its bounds are then far tighter.
             for first, second in ((self, other), (other, self)):
-                for rest, low in second._as_product():
-                    weight = rest._complement
-                    for factor, high in first._as_product() if weight else ():
+                for rest, low in _as_product(second):
+                    weight = _complement(rest)
+                    for factor, high in _as_product(first) if weight else ():
                         if factor is weight:
-                            return self.circuit.wire(
-                                "mix", weight, *map(self.circuit.of, (high, low))
-                            )
+                            branches = map(self.circuit.of, (high, low))
+                            return self.circuit.wire("mix", weight, *branches)
         return self._commuting("add", other) if other else self
 
     __radd__ = __add__
-
-    def _as_product(self) -> list[tuple[Wire, Operand]]:
-        return [(self, 1), *([self.operands, self.operands[::-1]] if self.kind == "mul" else [])]
-
-    @property
-    def _complement(self) -> Wire | None:
-        """The wire w, if this is 1 - w."""
-        is_rest = self.kind == "sub" and self.operands[0].operands == (1,)
-        return self.operands[1] if is_rest and self.operands[0].kind == "constant" else None
 
     def __sub__(self, other: Operand) -> Operand:
         if not isinstance(other, Wire | int | Fraction):
@@ -93,8 +85,8 @@ class Wire:
         return self.circuit.wire("sub", self, self.circuit.of(other)) if other else self
 
     def __rsub__(self, other: Operand) -> Operand:
-        if other == 1 and self._complement:
-            return self._complement
+        if other == 1 and (complement := _complement(self)):
+            return complement
         return self.circuit.wire("sub", self.circuit.of(other), self)
 
     def __neg__(self) -> Operand:
@@ -106,6 +98,17 @@ class Wire:
         return 0 if not other else self if other == 1 else self._commuting("mul", other)
 
     __rmul__ = __mul__
+
+
+def _as_product(wire: Wire) -> list[tuple[Wire, Operand]]:
+    """Return the evident ways to write a wire as a product of two factors."""
+    return [(wire, 1), *([wire.operands, wire.operands[::-1]] if wire.kind == "mul" else [])]
+
+
+def _complement(wire: Wire) -> Wire | None:
+    """Return w if the wire is 1 - w, and otherwise None."""
+    is_rest = wire.kind == "sub" and wire.operands[0].operands == (1,)
+    return wire.operands[1] if is_rest and wire.operands[0].kind == "constant" else None
 
 
 @dataclass(frozen=True)
@@ -162,15 +165,15 @@ class Shift:
         self.before, self.after, self.change = before, after, change
 
     @classmethod
-    def of(cls, number: Any) -> Shift:
+    def of(cls, number: Shift | Operand) -> Shift:
         """Return a shift as it is, and anything else as one that does not change."""
         return number if isinstance(number, Shift) else cls(number, number, 0)
 
-    def __add__(self, other: Any) -> Shift:
+    def __add__(self, other: Shift | Operand) -> Shift:
         x = self.of(other)
         return Shift(self.before + x.before, self.after + x.after, self.change + x.change)
 
-    def __mul__(self, other: Any) -> Shift:
+    def __mul__(self, other: Shift | Operand) -> Shift:
         x = self.of(other)
         change = self.after * x.change + self.change * x.before
         return Shift(self.before * x.before, self.after * x.after, change)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -33,6 +33,7 @@ from symrel.arithmetic.values import (
     as_mpf,
     as_sympy,
 )
+from symrel.generics import K
 
 FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
@@ -65,7 +66,7 @@ class Domain(ABC):
     def divide(self, top: Number, bottom: Number) -> Result:
         """Take a quotient out."""
 
-    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+    def results(self, numbers: Mapping[K, Number]) -> dict[K, Result]:
         """Take out all that a formula returned."""
         return {key: self.result(number) for key, number in numbers.items()}
 
@@ -88,11 +89,11 @@ class Domain(ABC):
         lifted = self.lift(second)
         return Chances(1 - lifted, lifted)
 
-    def arithmetic(self) -> AbstractContextManager[Any]:
+    def arithmetic(self) -> AbstractContextManager[object]:
         """Return the context in which this domain's numbers must be combined."""
         return nullcontext()
 
-    def context(self) -> dict[Any, Any]:
+    def context(self) -> dict[type, object]:
         """Return what a formula finds among its numbers, beside its inputs."""
         return {}
 
@@ -138,7 +139,7 @@ class Polynomials(Domain):
         is_polynomial = isinstance(number, Polynomial)
         return self._translator.to_sympy(number) if is_polynomial else as_sympy(number)
 
-    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+    def results(self, numbers: Mapping[K, Number]) -> dict[K, Result]:
         parts = (part for x in numbers.values() for part in (x if isinstance(x, Ratio) else [x]))
         terms = (term for part in parts if isinstance(part, Polynomial) for term in part.terms)
         if sum(map(int.bit_count, terms)) > FACTORS_PER_TERM * self._translator.ring.most_terms:
@@ -181,7 +182,7 @@ class Decimals(Domain):
             clamp=0, flags=[], traps=[],
         )  # fmt: skip
 
-    def arithmetic(self) -> AbstractContextManager[Any]:
+    def arithmetic(self) -> AbstractContextManager[object]:
         return decimal.localcontext(self._context)
 
     def lift(self, value: Value) -> Number:
@@ -231,7 +232,7 @@ class Samples(Domain):
     def __init__(self, count: int) -> None:
         self.doubtful = np.zeros(count, dtype=bool)
 
-    def arithmetic(self) -> AbstractContextManager[Any]:
+    def arithmetic(self) -> AbstractContextManager[object]:
         return np.errstate(all="ignore")
 
     def lift(self, value: Value) -> Number:

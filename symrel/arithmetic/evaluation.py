@@ -165,7 +165,7 @@ def _vectorised(
         samples = slice(start, min(start + block, count))
         domain = Samples(samples.stop - start)
         _store(results, _run(formula, _part(inputs, samples), domain), samples, count, float)
-        for sample in start + np.flatnonzero(domain.doubtful & redo):
+        for sample in (start + np.flatnonzero(domain.doubtful & redo)).tolist():
             for array in results.values():
                 array[sample] = 0
             redone = _run(formula, _part(inputs, sample), Decimals())
@@ -185,7 +185,7 @@ def _run(formula: Computation[K], inputs: Inputs, domain: Domain) -> dict[K, Res
 
 
 def _store(
-    arrays: dict[K, Result], results: dict[K, Result], where: Any, count: int, dtype: type
+    arrays: dict[K, Result], results: dict[K, Result], where: int | slice, count: int, dtype: type
 ) -> None:
     """Put results into their arrays. A key that a sample lacks is zero there."""
     for key, result in results.items():
@@ -194,7 +194,7 @@ def _store(
         arrays[key][where] = result
 
 
-def _part(inputs: Inputs, where: Any) -> Inputs:
+def _part(inputs: Inputs, where: int | slice) -> Inputs:
     return _mapped(lambda value: value[where] if isinstance(value, np.ndarray) else value, inputs)
 
 

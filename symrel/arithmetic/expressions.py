@@ -3,14 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from functools import cmp_to_key
+from functools import cmp_to_key, reduce
+from operator import or_
 
 import sympy
 
 from symrel.arithmetic.polynomial import Polynomial, Ring, Terms
 from symrel.arithmetic.values import as_fraction, as_value
 
-_CANONICAL = cmp_to_key(sympy.Basic.compare)
+CANONICAL = cmp_to_key(sympy.Basic.compare)
+"""The sort key for the order in which SymPy keeps the parts of a sum or a product."""
+
 _HIGHEST_POWER = 64  # A higher power stays unexpanded, as a generator of its own.
 _MOST_TERMS_TO_CANCEL = 80
 _MOST_GENERATORS_TO_CANCEL = 12
@@ -44,7 +47,7 @@ class Translator:
 
     def __init__(self, bounds: Counter[sympy.Expr], digits: int | None = None) -> None:
         """With ``digits``, the fractions among the coefficients come back as floats."""
-        self.generators = sorted(bounds, key=_CANONICAL)
+        self.generators = sorted(bounds, key=CANONICAL)
         self.ring = Ring([bounds[generator] for generator in self.generators])
         self.digits = digits
         self._numbers = {generator: number for number, generator in enumerate(self.generators)}
@@ -89,7 +92,7 @@ class Translator:
         That gives the canonical expression only if the arguments are in SymPy's order: the
         constant, the symbols, and then the products by their length and their factors.
         """
-        atoms = sorted([*coefficients, *self.generators], key=_CANONICAL)
+        atoms = sorted([*coefficients, *self.generators], key=CANONICAL)
         rank = {atom: place for place, atom in enumerate(atoms)}
         generator_rank = [rank[generator] for generator in self.generators]
         constants, products = [], []
@@ -107,10 +110,7 @@ class Translator:
     def cancel(self, top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Divide out a common factor: any where both are short, and otherwise a monomial."""
         monomials = [*top.terms, *bottom.terms]
-        used = 0
-        for monomial in monomials:
-            used |= monomial
-        generators = [generator for generator, _ in self.ring.powers(used)]
+        generators = [generator for generator, _ in self.ring.powers(reduce(or_, monomials))]
         is_short = len(monomials) <= _MOST_TERMS_TO_CANCEL
         if is_short and 0 < len(generators) <= _MOST_GENERATORS_TO_CANCEL:
             upper, lower = self._cofactors(top.terms, bottom.terms, generators)

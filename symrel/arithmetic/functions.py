@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -24,12 +23,13 @@ from symrel.arithmetic.values import (
 
 Unary = Callable[[Number], Number]
 
-_BEYOND_EXP = 1e15  # mpmath would need the argument's every digit before the point.
+FAR_TAIL = 1e15
+"""Beyond this argument, mpmath's exponential and its tail functions would never finish."""
 
 
 def bounded_exp(x: Number) -> Number:
     """Return mpmath's exponential, cut off where it would never finish."""
-    return mpmath.exp(min(x, _BEYOND_EXP)) if x > -_BEYOND_EXP else mpmath.mpf(0)
+    return mpmath.exp(min(x, FAR_TAIL)) if x > -FAR_TAIL else mpmath.mpf(0)
 
 
 class Functions:
@@ -37,7 +37,7 @@ class Functions:
 
     pi: Number = mpmath.pi
     exp: Unary = staticmethod(bounded_exp)
-    expm1: Unary = staticmethod(lambda x: mpmath.expm1(max(x, -_BEYOND_EXP)))
+    expm1: Unary = staticmethod(lambda x: mpmath.expm1(max(x, -FAR_TAIL)))
     log: Unary = staticmethod(mpmath.log)
     log1p: Unary = staticmethod(mpmath.log1p)
     sqrt: Unary = staticmethod(mpmath.sqrt)
@@ -78,7 +78,7 @@ class Functions:
 
 
 def _upper_gamma(k: Number, x: Number) -> Number:
-    return mpmath.gammainc(k, x, regularized=True) if x < _BEYOND_EXP else mpmath.mpf(0)
+    return mpmath.gammainc(k, x, regularized=True) if x < FAR_TAIL else mpmath.mpf(0)
 
 
 class _Symbolic(Functions):
@@ -123,7 +123,7 @@ class _Symbolic(Functions):
         return x**power * sympy.exp(-x) / sympy.gamma(k)
 
 
-def _elementwise(function: Callable[..., Number]) -> Any:
+def _elementwise(function: Callable[..., Number]) -> Callable[..., Number]:
     """Borrow a function that NumPy lacks."""
 
     def rounded(*arguments: float) -> float:

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import reduce
 from operator import or_
 
+from symrel.arithmetic.values import Number
 from symrel.errors import TooLong
 from symrel.size_limits import limits
 
@@ -106,7 +107,7 @@ class Polynomial:
         return self._plus(other, -1)
 
     def __rsub__(self, other: int) -> Polynomial:
-        return self.ring.constant(other)._plus(self, -1)
+        return self.ring.constant(other) - self
 
     def _plus(self, other: Polynomial | int, sign: int) -> Polynomial:
         if isinstance(other, int):
@@ -114,8 +115,8 @@ class Polynomial:
         elif not isinstance(other, Polynomial):
             return NotImplemented
         denominator = math.lcm(self.denominator, other.denominator)
-        terms = _scaled(self.terms, 0, denominator // self.denominator)
-        _accumulate(terms, other.terms, 0, sign * denominator // other.denominator)
+        terms = plus_multiple({}, self.terms, 0, denominator // self.denominator)
+        terms = plus_multiple(terms, other.terms, 0, sign * denominator // other.denominator)
         self.ring.charge(terms, len(other.terms) + len(self.terms) // 4)  # A copy is cheap.
         return Polynomial(self.ring, terms, denominator)
 
@@ -127,10 +128,7 @@ class Polynomial:
         few, many = sorted((self.terms, other.terms), key=len)
         terms: Terms = {}
         for monomial, coefficient in few.items():
-            if terms:
-                _accumulate(terms, many, monomial, coefficient)
-            else:
-                terms = _scaled(many, monomial, coefficient)
+            terms = plus_multiple(terms, many, monomial, coefficient)
             self.ring.charge(terms, len(many))
         self.ring.check_exponents(terms)
         return Polynomial(self.ring, terms, self.denominator * other.denominator)
@@ -138,13 +136,14 @@ class Polynomial:
     __rmul__ = __mul__
 
 
-def _scaled(terms: Terms, monomial: int, coefficient: int) -> Terms:
-    if not monomial and coefficient == 1:
-        return terms.copy()
-    return {key + monomial: value * coefficient for key, value in terms.items()}
-
-
-def _accumulate(total: Terms, terms: Terms, monomial: int, coefficient: int) -> None:
+def plus_multiple(
+    total: dict[int, Number], terms: dict[int, Number], monomial: int, coefficient: Number
+) -> dict[int, Number]:
+    """Return total + coefficient·monomial·terms. ``total`` is changed in place unless empty."""
+    if not total:
+        if not monomial and coefficient == 1:
+            return terms.copy()
+        return {key + monomial: value * coefficient for key, value in terms.items()}
     get = total.get
     for key, value in terms.items():
         shifted = key + monomial
@@ -152,3 +151,4 @@ def _accumulate(total: Terms, terms: Terms, monomial: int, coefficient: int) -> 
             total[shifted] = updated
         else:
             del total[shifted]
+    return total

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from symrel.arithmetic.circuit import Operand, Wire, needed
+from symrel.arithmetic.quadrature import Array
 from symrel.arithmetic.values import Floats
 
 Interval = tuple[Floats, Floats]
@@ -42,26 +42,22 @@ class Program:
         self.size = len(order)
         self._constants: list[Fraction] = [wire.operands[0] for wire in constants]
         self._outputs = [row[wire] for wire in wires]
-        self._layers = [
-            (
-                kind,
-                slice(row[layer[0]], row[layer[-1]] + 1),
-                np.array([[row[source] for source in wire.operands] for wire in layer]).T,
-            )
-            for (_, kind), layer in sorted(layers.items(), key=lambda item: item[0])
-        ]
+        self._layers = []
+        for (_, kind), layer in sorted(layers.items(), key=lambda item: item[0]):
+            sources = np.array([[row[source] for source in wire.operands] for wire in layer]).T
+            self._layers.append((kind, slice(row[layer[0]], row[layer[-1]] + 1), sources))
 
     def _blocks(self, count: int) -> list[slice]:
         width = max(_FLOATS_PER_BLOCK // self.size, _FEWEST_COLUMNS)
         return [slice(start, start + width) for start in range(0, max(count, 1), width)]
 
-    def _loaded(self, inputs: Any, constants: Any) -> Any:
+    def _loaded(self, inputs: Array, constants: Array) -> Array:
         values = np.empty((self.size, inputs.shape[1]), inputs.dtype)
         values[: len(inputs)] = inputs
         values[len(inputs) : len(inputs) + len(constants)] = constants[:, None]
         return values
 
-    def plain(self, inputs: Any) -> Any:
+    def plain(self, inputs: Array) -> Array:
         """Return a row for each output, from a row for each input, of floats or of fractions."""
         constants, results = np.array(self._constants, inputs.dtype), []
         for block in self._blocks(inputs.shape[1]):
@@ -90,9 +86,7 @@ class Program:
     def _enclose(self, low: Floats, high: Floats, slack: float) -> Interval:
         constants = np.array(self._constants, float)
         is_exact = constants == np.array(self._constants, object)
-        least, most = (
-            np.where(is_exact, constants, x) for x in outward(constants, constants, slack)
-        )
+        least, most = np.where(is_exact, constants, outward(constants, constants, slack))
         lows, highs = self._loaded(low, least), self._loaded(high, most)
         for kind, rows, sources in self._layers:
             x, y, *z = zip(lows[sources], highs[sources], strict=True)

@@ -8,10 +8,11 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
-from symrel.arithmetic.values import MPMATH_LOCK
+from symrel.arithmetic.values import MPMATH_LOCK, Number
 from symrel.errors import ModelError
 
 Array = NDArray[Any]
+"""An array of floats, or of Python objects such as fractions or mpmath's numbers."""
 
 _FLOAT_TOLERANCE = 1e-12
 _MOST_ROUNDS = 60
@@ -36,7 +37,7 @@ def _clenshaw_curtis(steps: int, digits: int) -> tuple[Array, Array]:
 
 
 def integrate(
-    functions: Callable[[Array], Array], edges: Sequence[Any], in_mpmath: bool = False
+    functions: Callable[[Array], Array], edges: Sequence[Number], in_mpmath: bool = False
 ) -> Array:
     """Integrate from the first edge to the last, each function to its own relative tolerance.
 
@@ -51,8 +52,8 @@ def integrate(
     coarse = _clenshaw_curtis(steps, digits)[1].astype(kind)
     ends = np.array([mpmath.mpf(edge) for edge in edges]).astype(kind)
     starts, widths = ends[:-1], np.diff(ends)
-    total: Any = 0
-    size: Any = 0
+    total: Number = 0
+    size: Number = 0
     for _ in range(_MOST_ROUNDS):
         points = starts[:, None] + widths[:, None] * nodes
         values = functions(points.ravel()).reshape(-1, *points.shape) * widths[:, None]

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cmp_to_key
-from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
 
 from symrel.arithmetic.definitions import symbols_in
+from symrel.arithmetic.expressions import CANONICAL
 from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.rounding import MOST_WORKING_DIGITS
 from symrel.arithmetic.rounding import digits_of as digits_of
@@ -24,16 +23,17 @@ _PLAIN_FUNCTIONS = (sympy.exp, sympy.log, sympy.gamma, sympy.polygamma, sympy.er
 _DIGITS_OF_AN_EXPONENT = 100
 
 
-def as_replacements(arguments: Sequence[Any], takes_any_expression: bool = False) -> Replacements:
+def as_replacements(
+    arguments: Sequence[object], takes_any_expression: bool = False
+) -> Replacements:
     """Read the arguments of a ``subs``. A string on the left is the name of a symbol.
 
     A new value must be real and finite, unless ``takes_any_expression`` is set.
     """
+    pairs: Sequence[object] = [tuple(arguments)]
     if len(arguments) == 1:
         (given,) = arguments
         pairs = list(given.items()) if isinstance(given, Mapping) else as_items(given, "subs")
-    else:
-        pairs = [tuple(arguments)]
     replacements: Replacements = {}
     for pair in pairs:
         if not (isinstance(pair, tuple | list) and len(pair) == 2):
@@ -107,7 +107,7 @@ def with_symbols_renamed(
     parts = [with_symbols_renamed(part, names) for part in expr.args]
     if expr.is_Add or expr.is_Mul:
         first = int(parts[0].is_Number)
-        parts[first:] = sorted(parts[first:], key=cmp_to_key(sympy.Basic.compare))
+        parts[first:] = sorted(parts[first:], key=CANONICAL)
         return expr.func._from_args(parts, True)
     return expr.func(*parts, evaluate=False)
 

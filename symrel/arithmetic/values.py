@@ -96,7 +96,7 @@ def _expression(value: sympy.Expr, what: str) -> Value:
     return value
 
 
-def _array(array: NDArray[Any], what: str) -> Value:
+def _array(array: NDArray[np.generic], what: str) -> Value:
     if array.dtype.kind not in "fiu" or np.ma.is_masked(array):
         raise ModelError(f"{what} must be an array of real numbers, with none masked")
     floats = np.array(array, dtype=float)  # A copy, so that the system stays as it was given.
@@ -165,7 +165,8 @@ def with_complement(value: Value) -> Chances:
 def first_outside(value: Value, low: float, high: float = math.inf) -> Value | None:
     """Return an element that is known to lie outside [low, high], or None."""
     if isinstance(value, np.ndarray):
-        outliers = (first_outside(element, low, high) for element in _suspects(value, low, high))
+        suspects = value.flat if value.dtype == object else value[(value < low) | (value > high)]
+        outliers = (first_outside(element, low, high) for element in suspects)
         return next((outlier for outlier in outliers if outlier is not None), None)
     if isinstance(value, sympy.Rational):  # SymPy's assumptions are slow.
         return None if low <= Fraction(int(value.p), int(value.q)) <= high else value
@@ -185,10 +186,6 @@ def check_probability(value: Value, what: str) -> None:
 def _briefly(value: Value) -> str:
     is_long = isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) > 10**30
     return mpmath.nstr(as_mpf(value), 20) if is_long else str(value)
-
-
-def _suspects(array: NDArray[Any], low: float, high: float) -> Any:
-    return array.flat if array.dtype == object else array[(array < low) | (array > high)]
 
 
 def common_shape(values: list[Value]) -> tuple[int, ...] | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import cast
 
 import sympy
 
@@ -69,22 +70,26 @@ class Wiring:
         top = balanced(self.multiply, above or [self.one])
         return self.divide(top, below) if below else top
 
+    def operation(self, kind: str, *operands: Wire) -> Wire:
+        """Return the wire of an operation on other wires."""
+        return self.circuit.wire(kind, *operands)
+
     def add(self, x: Wire, y: Wire) -> Wire:
         """Return x + y."""
-        return self.circuit.wire("add", x, y)
+        return self.operation("add", x, y)
 
     def subtract(self, x: Wire, y: Wire) -> Wire:
         """Return x - y."""
-        return self.circuit.wire("sub", x, y)
+        return self.operation("sub", x, y)
 
     def multiply(self, x: Wire, y: Wire) -> Wire:
         """Return x·y."""
-        return y if x is self.one else x if y is self.one else self.circuit.wire("mul", x, y)
+        return y if x is self.one else x if y is self.one else self.operation("mul", x, y)
 
     def divide(self, top: Wire, powers: Sequence[tuple[Wire, int]]) -> Wire:
         """Divide by a product of powers."""
         bottom = balanced(self.multiply, [self.power(*pair) for pair in powers])
-        return self.circuit.wire("div", top, bottom)
+        return self.operation("div", top, bottom)
 
     def power(self, base: Wire, exponent: int) -> Wire:
         """Raise to a positive whole power, by squaring."""
@@ -102,5 +107,4 @@ def _is_whole_power(expr: sympy.Basic) -> bool:
 
 def constant_of(wire: Wire) -> Fraction:
     """Return the value of a wire of the kind "constant"."""
-    value: Fraction = wire.operands[0]
-    return value
+    return cast(Fraction, wire.operands[0])

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import mpmath
 import numpy as np
@@ -14,12 +14,14 @@ import sympy
 
 from symrel.arithmetic import quadrature
 from symrel.arithmetic.arrays.precisions import LongDecimals, from_decimal
-from symrel.arithmetic.arrays.schedule import Argument, Schedule
 from symrel.arithmetic.arrays.special import Special
 from symrel.arithmetic.values import Floats, as_fraction
 from symrel.errors import ModelError, TooLarge
 from symrel.names import shown
 from symrel.size_limits import limits
+
+if TYPE_CHECKING:
+    from symrel.arithmetic.arrays.compiled import Compiled
 
 _ERROR_OF_QUADRATURE = 1e-12
 _NEGLIGIBLE_SHARE = 1e-15
@@ -27,21 +29,12 @@ _LARGEST_LOGARITHM = 700
 _GUARD_DIGITS = 30
 
 
-class Function(Protocol):
-    """Compiled expressions."""
-
-    schedule: Schedule
-
-    def __call__(self, arguments: Sequence[Argument], count: int) -> Floats:
-        """Return a row for each expression, and a column for each sample."""
-
-
-Compiler = Callable[[Sequence[sympy.Symbol], Sequence[sympy.Expr]], Function]
+Compiler = Callable[[Sequence[sympy.Symbol], Sequence[sympy.Expr]], "Compiled"]
 
 
 def _parts(
     expr: sympy.Integral | sympy.Sum, symbols: Sequence[sympy.Symbol], compiler: Compiler
-) -> tuple[Function, Function]:
+) -> tuple[Compiled, Compiled]:
     """Compile the outermost limits, and the body as a function of its variable and the symbols."""
     *inner, outer = expr.limits
     if len(outer) != 3:
@@ -64,9 +57,8 @@ def total(expr: sympy.Sum, symbols: Sequence[sympy.Symbol], compiler: Compiler) 
         if abs(high - low) > limits.sets:
             raise TooLarge(f"{shown(expr)} has more than limits.sets = {limits.sets:,} terms")
         # As in SymPy, a sum that runs backwards is minus the sum of the terms between its limits.
-        sign, indices = (
-            (1, np.arange(low, high + 1)) if low <= high else (-1, np.arange(high + 1, low))
-        )
+        sign = 1 if low <= high else -1
+        indices = np.arange(low, high + 1) if low <= high else np.arange(high + 1, low)
         digits = mpmath.mp.dps
         for extra in (_GUARD_DIGITS, 10 * _GUARD_DIGITS, 100 * _GUARD_DIGITS):
             precision = LongDecimals(digits + extra)

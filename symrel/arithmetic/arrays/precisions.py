@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -14,9 +13,9 @@ from numpy.typing import NDArray
 
 from symrel.arithmetic.arrays.special import Special
 from symrel.arithmetic.bounded import EPSILON
+from symrel.arithmetic.quadrature import Array
 from symrel.arithmetic.values import MPMATH_LOCK, Floats, Number
 
-Array = NDArray[Any]
 Planes = Sequence[Array]
 """Arrays of one shape that together hold numbers: the values, their errors, and maybe more."""
 
@@ -77,8 +76,7 @@ class Precision:
         return value, x[1] + y[1] + self.epsilon * abs(value)
 
     def mul(self, x: Planes, y: Planes) -> Planes:
-        value = x[0] * y[0]
-        return value, self.product_error(x, y)
+        return x[0] * y[0], self.product_error(x, y)
 
     def product_error(self, x: Planes, y: Planes) -> Array:
         """Bound the error of a product, with its own rounding."""
@@ -123,12 +121,10 @@ class Precision:
     def _own_error(self, kind: str, special: Special, point: Planes, value: Array) -> Array:
         if special.is_exact:
             return np.zeros_like(value)
-        error = abs(value) * (_ROUNDINGS_IN_A_FUNCTION * self.epsilon + self._lost(special))
+        lost = type(self.epsilon)(special.least_error)  # A float or a Decimal.
+        error = abs(value) * (_ROUNDINGS_IN_A_FUNCTION * self.epsilon + lost)
         is_exact = np.isin(kind, ("exp", "log", "Pow")) & (point[0] == int(kind == "log"))
         return np.where(is_exact, 0, error + (UNDERFLOW if self.dtype is float else 0))
-
-    def _lost(self, special: Special) -> Number:
-        return special.least_error
 
 
 class LongDecimals(Precision):
@@ -170,9 +166,6 @@ class LongDecimals(Precision):
             return as_decimal(special.at(*map(from_decimal, arguments)))
 
         return np.asarray(np.frompyfunc(at, len(point), 1)(*point))
-
-    def _lost(self, special: Special) -> Number:
-        return Decimal(special.least_error)
 
 
 def is_exactly_zero(x: Planes) -> NDArray[np.bool_]:

@@ -9,9 +9,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from symrel.arithmetic.arrays.precisions import Array, Planes, Precision
+from symrel.arithmetic.arrays.precisions import Planes, Precision
 from symrel.arithmetic.arrays.special import Special
 from symrel.arithmetic.circuit import Wire, needed
+from symrel.arithmetic.quadrature import Array
 from symrel.arithmetic.values import Floats
 from symrel.arithmetic.wiring import constant_of
 

@@ -11,12 +11,10 @@ import mpmath
 import numpy as np
 import sympy
 
-from symrel.arithmetic.functions import bounded_exp
+from symrel.arithmetic.functions import FAR_TAIL, bounded_exp
 from symrel.arithmetic.values import MPMATH_LOCK, Floats, Number, as_fraction, as_sympy
 from symrel.errors import ModelError
 from symrel.names import shown
-
-_FAR_TAIL = 1e15  # Beyond it, mpmath's tails would never finish.
 
 
 class Special(NamedTuple):
@@ -55,11 +53,11 @@ class Special(NamedTuple):
 
 
 def _upper_gamma(k: Number, x: Number) -> Number:
-    return mpmath.gammainc(k, x) if x < _FAR_TAIL else 0
+    return mpmath.gammainc(k, x) if x < FAR_TAIL else 0
 
 
 def _erfc(x: Number) -> Number:
-    return mpmath.erfc(x) if x * x < _FAR_TAIL else 2 * (x < 0)
+    return mpmath.erfc(x) if x * x < FAR_TAIL else 2 * (x < 0)
 
 
 SPECIALS = {
@@ -75,7 +73,7 @@ SPECIALS = {
     "binomial": Special(mpmath.binomial),
     "polygamma": Special(mpmath.psi),
     "uppergamma": Special(_upper_gamma),
-    "lowergamma": Special(lambda k, x: mpmath.gammainc(k, 0, min(x, _FAR_TAIL))),
+    "lowergamma": Special(lambda k, x: mpmath.gammainc(k, 0, min(x, FAR_TAIL))),
     "Abs": Special(abs, np.abs, is_exact=True),
     "Max": Special(max, np.maximum, is_exact=True),
     "Min": Special(min, np.minimum, is_exact=True),

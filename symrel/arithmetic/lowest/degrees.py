@@ -51,9 +51,8 @@ class Degrees:
         while pending := [wire for wire in outputs if wire not in found]:
             series: dict[Wire, _Series] = {}
             wires = needed(pending)
-            if length > _MOST_TERMS_OF_A_FUNCTION + count and any(
-                wire.kind in self._graded.series for wire in wires
-            ):
+            has_function = any(wire.kind in self._graded.series for wire in wires)
+            if has_function and length > _MOST_TERMS_OF_A_FUNCTION + count:
                 raise TooLarge(
                     f"the first {_MOST_TERMS_OF_A_FUNCTION} terms of the result's series do not "
                     "show its leading terms; ask for fewer orders"

@@ -72,27 +72,20 @@ class Graded(Wiring):
             expr = joined([expr], self._definitions)[0].doit()
         return expr.xreplace(self._replacements)
 
-    def _noted(self, wire: Wire) -> Wire:
-        if not self._varying.isdisjoint(wire.sources):
+    def operation(self, kind: str, *operands: Wire) -> Wire:
+        """Make a wire, and note whether it depends on a small symbol."""
+        wire = self.circuit.wire(kind, *operands)
+        if not self._varying.isdisjoint(operands):
             self._varying.add(wire)
         return wire
-
-    def add(self, x: Wire, y: Wire) -> Wire:
-        return self._noted(super().add(x, y))
-
-    def subtract(self, x: Wire, y: Wire) -> Wire:
-        return self._noted(super().subtract(x, y))
-
-    def multiply(self, x: Wire, y: Wire) -> Wire:
-        return self._noted(super().multiply(x, y))
 
     def divide(self, top: Wire, powers: Sequence[tuple[Wire, int]]) -> Wire:
         for base, exponent in powers:
             if base.kind == "input" or base not in self._varying:
-                inverse = self._noted(self.circuit.wire("inverse", base))
+                inverse = self.operation("inverse", base)
                 top = self.multiply(top, self.power(inverse, exponent))
             else:
-                top = self._noted(super().divide(top, [(base, exponent)]))
+                top = super().divide(top, [(base, exponent)])
         return top
 
     def _generator(self, expr: sympy.Expr, degree: sympy.Expr = sympy.S.Zero) -> Wire:
@@ -150,9 +143,8 @@ class Graded(Wiring):
                 count = sympy.S.One
             if unit != 0:
                 root = self._generator(expr.base ** (unit / count.q), degree * unit / count.q)
-                is_above = count.p > 0
                 power = (root, abs(count.p))
-                wires.append(self.power(*power) if is_above else self.divide(self.one, [power]))
+                wires.append(self.power(*power) if count.p > 0 else self.divide(self.one, [power]))
         return balanced(self.multiply, wires)
 
     def _function(self, expr: sympy.Expr, place: int) -> Wire:
@@ -163,7 +155,7 @@ class Graded(Wiring):
         step = self.of(argument - centre)
         if isinstance(expr, sympy.exp):
             self.series["exp"] = lambda n: self.of(sympy.Rational(1, math.factorial(n)))
-            rest = self._noted(self.circuit.wire("exp", step))
+            rest = self.operation("exp", step)
             return self.multiply(self.of(sympy.exp(centre)), rest)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma) and place == 1 and centre == 0:
             k = expr.args[0]
@@ -187,4 +179,4 @@ class Graded(Wiring):
     def _series(self, coefficient: Callable[[int], sympy.Expr], step: Wire) -> Wire:
         kind = f"series {len(self.series)}"
         self.series[kind] = cache(lambda n: self.of(coefficient(n)))
-        return self._noted(self.circuit.wire(kind, step))
+        return self.operation(kind, step)

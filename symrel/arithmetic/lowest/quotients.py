@@ -63,9 +63,8 @@ def quotients(graded: Graded, outputs: Sequence[Wire]) -> list[Quotient]:
         else:
             common = x.below | y.below
             tops = (graded.multiply(z.top, product(graded, common - z.below)) for z in (x, y))
-            found[wire] = Quotient(
-                (graded.add if wire.kind == "add" else graded.subtract)(*tops), common
-            )
+            combine = graded.add if wire.kind == "add" else graded.subtract
+            found[wire] = Quotient(combine(*tops), common)
     return list(map(of, outputs))
 
 

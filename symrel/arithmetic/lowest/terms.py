@@ -107,9 +107,8 @@ class _Cut:
             for wire, own in first.items():
                 terms = (found[wire][degree] for degree in own)
                 levels[wire] = [x for x in terms if not self._is_zero(polynomials, x)]
-            lacking = [
-                x for x in wires if len(levels[x]) < self._orders and len(first[x]) == counts[x]
-            ]
+            with_more = (x for x in wires if len(first[x]) == counts[x])
+            lacking = [x for x in with_more if len(levels[x]) < self._orders]
             if not lacking:
                 return polynomials, {x: own[: self._orders] for x, own in levels.items()}
             count = max(counts[wire] for wire in lacking) * 2

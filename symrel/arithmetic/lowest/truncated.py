@@ -13,7 +13,7 @@ from symrel.arithmetic.circuit import Wire, needed
 from symrel.arithmetic.expressions import Translator
 from symrel.arithmetic.lowest.degrees import Degrees
 from symrel.arithmetic.lowest.graded import Generator, Graded
-from symrel.arithmetic.polynomial import Polynomial
+from symrel.arithmetic.polynomial import Polynomial, plus_multiple
 from symrel.arithmetic.values import as_sympy
 from symrel.arithmetic.wiring import constant_of
 from symrel.errors import TooLarge
@@ -123,22 +123,9 @@ class Truncated:
         self, total: ByDegree, degree: int, many: Terms, few: Terms, is_shared: bool = False
     ) -> None:
         """Add a product to the terms of one degree, which are copied first if they are shared."""
-        terms = total.pop(degree, {})
-        if is_shared:
-            terms = terms.copy()
+        terms = total.pop(degree, {}).copy() if is_shared else total.pop(degree, {})
         for monomial, factor in few.items():
-            if terms:
-                get = terms.get
-                for key, value in many.items():
-                    key += monomial
-                    if updated := get(key, 0) + value * factor:
-                        terms[key] = updated
-                    else:
-                        del terms[key]
-            elif monomial or factor != 1:
-                terms = {key + monomial: value * factor for key, value in many.items()}
-            else:
-                terms = many.copy()
+            terms = plus_multiple(terms, many, monomial, factor)
             self._work_left -= len(many)
             if self._work_left < 0 or len(terms) > limits.terms:
                 raise TooLarge(

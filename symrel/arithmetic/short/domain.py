@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 import sympy
 
@@ -20,6 +19,7 @@ from symrel.arithmetic.short.writing import Writer, check_depth
 from symrel.arithmetic.values import Chances, Number, Result, Value
 from symrel.arithmetic.where import Where, combined
 from symrel.errors import TooLong
+from symrel.generics import K
 from symrel.size_limits import limits
 
 _MOST_TERMS_TO_TRY_BOTH = 1_500
@@ -43,7 +43,7 @@ class ShortForms(Domain):
             for graph in self._graphs:
                 graph.clear()
 
-    def context(self) -> dict[Any, Any]:
+    def context(self) -> dict[type, object]:
         return {Record: self.record}
 
     def lift(self, value: Value) -> Number:
@@ -66,12 +66,10 @@ class ShortForms(Domain):
     def divide(self, top: Number, bottom: Number) -> Result:
         return self.export(Ratio(top, bottom))
 
-    def results(self, numbers: Mapping[Any, Number]) -> dict[Any, Result]:
+    def results(self, numbers: Mapping[K, Number]) -> dict[K, Result]:
         write = self._named if self.record.uses_names else self._factored
-        return {
-            key: _with_infinities(number, expr)
-            for (key, number), expr in zip(numbers.items(), write([*numbers.values()]), strict=True)
-        }
+        given = list(numbers.values())
+        return dict(zip(numbers, map(_with_infinities, given, write(given)), strict=True))
 
     def _shortened(self, numbers: list[Number], is_thorough: bool) -> Iterator[Formula]:
         parts = [part for x in numbers for part in (x if isinstance(x, Ratio) else [x])]

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Mapping
 from enum import Enum, auto
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import cast
 
 import sympy
 
@@ -215,8 +215,10 @@ class Graph:
         """Return constant + slope·formula. So 1 - (1 - x) is x."""
         if not isinstance(formula, Term):
             return constant + slope * formula
-        is_multiple = formula.constant and not constant and slope not in (1, -1)
-        multiple = self._as_multiple(slope, formula) if is_multiple else None
+        multiple = None
+        if formula.constant and not constant and slope not in (1, -1):
+            own, plain = self._multiples.get(formula, (1, formula))
+            multiple = slope * own, plain
         if formula.kind is Kind.LINE:
             own_constant, own_slope, formula = as_line(formula)
             constant, slope = constant + slope * own_constant, slope * own_slope
@@ -232,10 +234,6 @@ class Graph:
         if multiple:
             self._multiples[line] = multiple
         return line
-
-    def _as_multiple(self, number: Scalar, line: Term) -> tuple[Scalar, Term]:
-        own, plain = self._multiples.get(line, (1, line))
-        return number * own, plain
 
     def add(self, first: Term, second: Formula) -> Formula:
         """Return a sum of two, where x + (1 - x)·y becomes 1 - (1 - x)(1 - y)."""
@@ -342,7 +340,7 @@ class Graph:
         while pending:
             factor, power = pending.pop()
             if factor.kind is Kind.PRODUCT and opens(factor):
-                parts: Any = factor.parts[::-1]
+                parts = cast("tuple[tuple[Term, int], ...]", factor.parts[::-1])
                 pending += parts if power == 1 else [(part, power * own) for part, own in parts]
             else:
                 found[factor] = found.get(factor, 0) + power

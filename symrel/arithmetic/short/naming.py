@@ -79,11 +79,8 @@ def _chosen(
             is_worth_it = (uses[term] - 1) * (length - 1) > 2 and (length > 2 or not term.parts)
         is_long = term in in_brackets and (length > _LONGEST_BRACKET or depth > _DEEPEST_BRACKET)
         is_defined = term in defining and uses[term] == 1
-        if (
-            term.kind is Kind.NAME
-            or term in wanted
-            or ((is_worth_it or is_long) and not is_defined)
-        ):
+        is_needed = (is_worth_it or is_long) and not is_defined
+        if is_needed or term.kind is Kind.NAME or term in wanted:
             chosen.append(term)
             written.append(1 + length)
             length, depth = 1, 0

@@ -115,9 +115,8 @@ class Divider:
             powers = self._graph.product(((written(x), power) for x, power in factors), scale)
             return min(written(polynomial), powers, key=length_of)
 
-        return self._merged(
-            self._graph.product(zip(map(shortest, cofactors), (1, -1), strict=True))
-        )
+        powers = zip(map(shortest, cofactors), (1, -1), strict=True)
+        return self._merged(self._graph.product(powers))
 
     def _over(self, rows: list[Row], divisor: Factors) -> Formula:
         rows = [(scale, divided(factors, divisor)) for scale, factors in rows]
@@ -141,10 +140,8 @@ class Divider:
         """
         if bottom not in self._relative:
             rows = self._shortener.rows(bottom)
-            divisor = in_most(rows) if rows else {}
-            self._relative[bottom] = (
-                (divisor, self._over(rows, divisor)) if rows and divisor else None
-            )
+            divisor = in_most(rows)
+            self._relative[bottom] = (divisor, self._over(rows, divisor)) if divisor else None
         return self._relative[bottom]
 
 

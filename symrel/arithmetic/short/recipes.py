@@ -125,10 +125,11 @@ class Search:
             return None
         if pair := splitting.merged_pair(polynomial):
             x, y = (_variable(place, weights) for place in pair.places)
+            (x_shift, x_slope), (y_shift, y_slope) = pair.lines
             if pair.is_product:
-                joined = _times(*(_sum(c, [(k, z)]) for (c, k), z in zip(pair.lines, (x, y))))  # noqa: B905
+                joined = _times(_sum(x_shift, [(x_slope, x)]), _sum(y_shift, [(y_slope, y)]))
             else:
-                joined = _sum(0, [(pair.lines[0][1], x), (pair.lines[1][1], y)])
+                joined = _sum(0, [(x_slope, x), (y_slope, y)])
             outer = self.shortest(pair.polynomial, (*weights, joined.length))
             return outer._replace(
                 build=lambda xs: outer.build([*xs, joined.build(xs)]),
@@ -167,11 +168,8 @@ class Search:
         if not is_plain_sum:
             high = self.shortest(at_one, weights)
             yield _plus(_times(x, high), _times(_complement(x), low))
-        if (
-            is_plain_sum
-            or len(weights) <= _MOST_VARIABLES_FOR_ALL_PIVOTS
-            or len(slope) < len(at_one)
-        ):
+        has_few_variables = len(weights) <= _MOST_VARIABLES_FOR_ALL_PIVOTS
+        if is_plain_sum or has_few_variables or len(slope) < len(at_one):
             recipe = _plus(low, _times(x, self.shortest(slope, weights)))
             # A book writes a probability by its two cases, unless this saves more than one x.
             unusual = recipe._replace(length=recipe.length + x.length, depth=recipe.depth + 2)

@@ -13,7 +13,7 @@ import sympy
 from symrel.arithmetic.definitions import is_numbered, written_length
 from symrel.arithmetic.short.graph import Formula, Graph, Scalar, Term, as_line, over
 from symrel.arithmetic.values import Value, as_fraction, as_value
-from symrel.arithmetic.where import Where, separated
+from symrel.arithmetic.where import Named, Where, separated
 
 _SMALL = (0.2, 0.3)
 _IN_FLOATS: dict[type, Callable[..., float]] = {
@@ -75,25 +75,19 @@ class Record:
     def lift(self, value: Value) -> Formula:
         """Bring a number or an expression into the graph. A float is the decimal that was typed."""
         if not isinstance(value, sympy.Expr):
-            return over(as_fraction(value).numerator, as_fraction(value).denominator)
-        if isinstance(value, Where):
-            return self._where(value)
-        return self._expression(value, self._lifted)
-
-    def _where(self, where: Where) -> Formula:
-        (expr,), definitions = separated([where])
+            return over(*as_fraction(value).as_integer_ratio())
+        if not isinstance(value, Where):
+            return self._expression(value, self._lifted, {})
+        (expr,), definitions = separated([value])
         known: dict[sympy.Expr, Formula] = {}
-        for name, value in definitions.items():
-            known[name] = self._expression(value, known, definitions)
+        for name, definition in definitions.items():
+            known[name] = self._expression(definition, known, definitions)
             if not is_numbered(name):
                 self.label(known[name], name)
         return self._expression(expr, known, definitions)
 
     def _expression(
-        self,
-        expr: sympy.Expr,
-        known: dict[sympy.Expr, Formula],
-        definitions: dict[sympy.Symbol, sympy.Expr] | None = None,
+        self, expr: sympy.Expr, known: dict[sympy.Expr, Formula], definitions: Named
     ) -> Formula:
         def lifted(part: sympy.Expr) -> Formula:
             return self._expression(part, known, definitions)

@@ -249,13 +249,16 @@ class Shortener:
                 formula = self.graph.product(factors.items(), scale)
         return formula
 
-    def rows(self, recorded: Formula) -> list[Row] | None:
-        """Return the addends of one of the record's sums, each shortened on its own."""
+    def rows(self, recorded: Formula) -> list[Row]:
+        """Return the addends of one of the record's sums, each shortened on its own.
+
+        The list is empty for anything but a sum, and for a sum that must stay in one piece.
+        """
         if not isinstance(recorded, Term) or as_line(recorded)[2].kind is not Kind.SUM:
-            return None
+            return []
         constant, parts = addends(recorded, self._is_private)
         if self._has_label(as_line(recorded)[2]) or not self._can_gather(recorded, len(parts)):
-            return None
+            return []
         rows = [self.graph.factors(k * self.copy(part)) for part, k in parts.items()]
         return rows + [(constant, {})] * bool(constant)
 

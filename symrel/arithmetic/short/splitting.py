@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import accumulate, combinations
 from typing import NamedTuple
 
@@ -101,9 +101,8 @@ class Pair(NamedTuple):
 def merged_pair(polynomial: Monomials) -> Pair | None:
     """Find two variables in series, in parallel or in a plain sum."""
     columns = enumerate(zip(*polynomial, strict=True))
-    holding = {
-        place: int("".join(map(str, column)), 2) for place, column in columns if max(column) == 1
-    }
+    # For each variable of degree one, a bit mask of the monomials that hold it.
+    holding = {n: int("".join(map(str, column)), 2) for n, column in columns if max(column) == 1}
     for (i, with_i), (j, with_j) in combinations(holding.items(), 2):
         both = (with_i & with_j).bit_count()
         sizes = {with_i.bit_count() - both, with_j.bit_count() - both, both} - {0}
@@ -122,9 +121,7 @@ def _as_pair(polynomial: Monomials, i: int, j: int) -> Pair | None:
     if not (c or (a and b)):
         return None
     lead = 3 if c else 1
-    if any(
-        row[n] * first[lead] != first[n] * row[lead] for row in rows.values() for n in (1, 2, 3)
-    ):
+    if any(x[n] * first[lead] != first[n] * x[lead] for x in rows.values() for n in (1, 2, 3)):
         return None
     lines: tuple[tuple[Scalar, Scalar], tuple[Scalar, Scalar]]
     size: Scalar
@@ -152,9 +149,8 @@ def is_like_a_probability(polynomial: Monomials) -> bool:
     It is then multilinear, and -1, 0 or 1 wherever each variable is 0 or 1. It may be shifted.
     """
     own = degrees(polynomial)
-    if max(own, default=0) > 1 or any(
-        c.denominator > 1 or not -1e6 < c < 1e6 for c in polynomial.values()
-    ):
+    are_small_and_whole = (c.denominator == 1 and -1e6 < c < 1e6 for c in polynomial.values())
+    if max(own, default=0) > 1 or not all(are_small_and_whole):
         return False
     corners = np.zeros((2,) * len(own), np.int64)
     for monomial, coefficient in polynomial.items():
@@ -169,17 +165,6 @@ def unmerged_variables(polynomial: Monomials) -> int:
     while pair := merged_pair(polynomial):
         polynomial = compact(pair.polynomial)[1]
     return len(compact(polynomial)[0])
-
-
-def _linked_to(
-    start: int, places: Iterable[int], are_linked: Callable[[int, int], bool]
-) -> set[int]:
-    group, left = [start], set(places) - {start}
-    for member in group:
-        near = sorted(other for other in left if are_linked(member, other))
-        left.difference_update(near)
-        group += near
-    return set(group)
 
 
 def independent_addends(polynomial: Monomials) -> tuple[Scalar, list[Monomials]]:
@@ -218,30 +203,25 @@ def independent_factors(polynomial: Monomials) -> tuple[Scalar, Monomials, Monom
                 second[i][j] += exponent * other * term
     for constant in (0, 1, -1):
         rest = value - constant * whole
-
-        def are_linked(i: int, j: int, rest: int = rest) -> bool:
-            return rest * second[i][j] != first[i] * first[j]
-
-        group = _linked_to(0, range(count), are_linked)
+        group = [0]  # It grows to all the variables that are linked to the first.
+        for i in group:
+            linked = (j for j in range(count) if rest * second[i][j] != first[i] * first[j])
+            group += [j for j in linked if j not in group]
         if len(group) < count and (pair := _as_product(shifted(polynomial, -constant), group)):
             return constant, *pair
     return None
 
 
-def _as_product(polynomial: Monomials, group: set[int]) -> tuple[Monomials, Monomials] | None:
+def _as_product(polynomial: Monomials, group: list[int]) -> tuple[Monomials, Monomials] | None:
     def inside(monomial: Monomial, is_inside: bool) -> Monomial:
         return tuple(e if (n in group) == is_inside else 0 for n, e in enumerate(monomial))
 
+    def factor(side: bool) -> Monomials:
+        fixed = inside(sample, not side)
+        return {inside(m, side): c for m, c in polynomial.items() if inside(m, not side) == fixed}
+
     sample = min(polynomial)
-    first, second = (
-        {
-            inside(m, side): c
-            for m, c in polynomial.items()
-            if inside(m, not side) == inside(sample, not side)
-        }
-        for side in (True, False)
-    )
-    second = {m: over(c, polynomial[sample]) for m, c in second.items()}
+    first, second = factor(True), {m: over(c, polynomial[sample]) for m, c in factor(False).items()}
     is_product = len(first) * len(second) == len(polynomial) and all(
         c == first.get(inside(m, True), 0) * second.get(inside(m, False), 0)
         for m, c in polynomial.items()

@@ -10,29 +10,25 @@ import math
 from bisect import insort
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cmp_to_key
 
 import sympy
 
-from symrel.arithmetic.expressions import factored_sum
+from symrel.arithmetic.expressions import CANONICAL, factored_sum
 from symrel.arithmetic.short.graph import Formula, Kind, Scalar, Term, addends, as_line
 from symrel.arithmetic.short.naming import Names
 from symrel.arithmetic.short.shortening import too_long_factored
+from symrel.arithmetic.values import as_sympy
 
 _DEEPEST = 60  # SymPy prints and substitutes by recursion.
 _FEW_FACTORS = 8
 _DIGITS_TO_SPARE = 6
-_CANONICAL = cmp_to_key(sympy.Basic.compare)
 
 
 class Writer:
     """Writes terms. One that has a name is written as that name, except in its ``definition``."""
 
     def __init__(
-        self,
-        names: Names,
-        spellings: Mapping[int, sympy.Expr],
-        digits: int | None,
+        self, names: Names, spellings: Mapping[int, sympy.Expr], digits: int | None
     ) -> None:
         """With ``digits``, the fractions among the coefficients are written as floats."""
         self._spellings, self._digits = spellings, digits
@@ -51,9 +47,8 @@ class Writer:
             for factor in [x for x, power in factors.items() if power == 1 and self._is_open(x)]:
                 if factor.kind is Kind.SUM and any(own < 0 for _, own in factor.parts):
                     del factors[factor]
-                    return sympy.Mul(
-                        self._number(-slope), self._product(factors), -self._expr(factor)
-                    )
+                    rest = self._product(factors)
+                    return sympy.Mul(self._number(-slope), rest, -self._expr(factor))
         return self._expr(formula)
 
     def definition(self, term: Term) -> sympy.Expr:
@@ -74,9 +69,9 @@ class Writer:
         if term.kind is Kind.PRODUCT:
             opens = self._is_open
             return self._product(term.graph.factors(term, lambda x: x is term or opens(x))[1])
-        core = as_line(term)[2]
+        constant, slope, core = as_line(term)
         if core is not term and not self._is_open(core):
-            return self._sum(term.constant, {core: as_line(term)[1]})
+            return self._sum(constant, {core: slope})
         if term.residue in self._spellings:
             return self._spellings[term.residue]
         return self._sum(*addends(term, self._is_open))
@@ -88,7 +83,7 @@ class Writer:
         # Two products are the same expression if their exponentials merge to the same.
         if len(set(exprs)) < len(exprs) or any(x.is_Add or _has_coefficient(x) for x in exprs):
             return sympy.Add(*first, *terms)
-        return sympy.Add._from_args([*first, *sorted(terms, key=_CANONICAL)], True)
+        return sympy.Add._from_args([*first, *sorted(terms, key=CANONICAL)], True)
 
     def _product(self, factors: Mapping[Term, int]) -> sympy.Expr:
         brackets, others, exponentials = [], [], {}
@@ -112,22 +107,20 @@ class Writer:
     def _sorted(self, factors: list[sympy.Expr]) -> list[sympy.Expr]:
         """Sort factors. The entries of a table have most in common, so their order is kept."""
         if len(factors) <= _FEW_FACTORS:
-            return sorted(factors, key=_CANONICAL)
-        known = sorted((x for x in factors if id(x) in self._ranks), key=self._rank)
-        new = [x for x in factors if id(x) not in self._ranks]
+            return sorted(factors, key=CANONICAL)
+        ranks = self._ranks
+        known = sorted((x for x in factors if id(x) in ranks), key=lambda x: ranks[id(x)])
+        new = [x for x in factors if id(x) not in ranks]
         if len(new) > _FEW_FACTORS:
-            self._ranked = sorted(factors, key=_CANONICAL)
+            self._ranked = sorted(factors, key=CANONICAL)
             self._ranks = {id(factor): rank for rank, factor in enumerate(self._ranked)}
             return self._ranked
         for factor in new:
-            insort(known, factor, key=_CANONICAL)
+            insort(known, factor, key=CANONICAL)
         return known
 
-    def _rank(self, factor: sympy.Expr) -> int:
-        return self._ranks[id(factor)]
-
     def _number(self, number: Scalar) -> sympy.Expr:
-        exact = sympy.Rational(number.numerator, number.denominator)
+        exact = as_sympy(number)
         if self._digits is None or exact.is_Integer:
             return exact
         # In 1 - k·x with k next to 1, the digits that count are those of 1 - k.
