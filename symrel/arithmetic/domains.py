@@ -1,7 +1,5 @@
 """The number domains: how values enter a computation, and how its results leave."""
 
-from __future__ import annotations
-
 import decimal
 import math
 from abc import ABC, abstractmethod

@@ -1,7 +1,5 @@
 """A circuit compiled to run on many inputs at once: in floats, in intervals, or exactly."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """SymPy expressions to a circuit, without recursion over long sums or chains of names."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import cast

@@ -4,8 +4,6 @@ The structure that is built for speed merges gates of one kind, and keeps all ne
 Formulas are written from this one instead.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

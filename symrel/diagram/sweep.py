@@ -3,8 +3,6 @@
 The loops work in any ring. Fractions and arrays of floats take faster ways to the same numbers.
 """
 
-from __future__ import annotations
-
 import math
 from decimal import Decimal
 from fractions import Fraction

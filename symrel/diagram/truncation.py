@@ -4,8 +4,6 @@ Each gate gets a function below it and one above. Whenever one of their diagrams
 probable nodes give way to false in the first and to true in the second.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import reduce
 from itertools import islice

@@ -1,7 +1,5 @@
 """Expressions compiled to run on arrays, with as many digits as each sample needs."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

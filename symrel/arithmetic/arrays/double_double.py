@@ -1,7 +1,5 @@
 """Arrays of numbers with 31 digits, each the sum of two floats."""
 
-from __future__ import annotations
-
 import math
 import zlib
 from collections.abc import Sequence

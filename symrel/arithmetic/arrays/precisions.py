@@ -1,7 +1,5 @@
 """Arithmetic on arrays with a running bound on the error, in floats or in long decimals."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext

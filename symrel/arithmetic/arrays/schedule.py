@@ -1,7 +1,5 @@
 """A circuit in layers that share rows of memory, so that many samples fit at once."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The functions that a formula may call, in floats and to any number of digits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache

@@ -4,8 +4,6 @@ Each generator becomes a random number times that variable to its degree, modulo
 A coefficient that is not zero then looks like zero about once in 1e18 times.
 """
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Callable, Iterable, Sequence

@@ -1,7 +1,5 @@
 """Expressions to a circuit over generators, each with a degree in the small symbols."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache

@@ -1,7 +1,5 @@
 """A circuit that divides, as one quotient of two circuits that do not."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Expressions cut to their lowest degrees in some small symbols."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections import Counter

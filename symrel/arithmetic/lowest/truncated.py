@@ -1,7 +1,5 @@
 """The terms of a circuit's wires, each up to the degree that the results need of it."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The number domain of the factored and the named form."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 

@@ -1,7 +1,5 @@
 """Sums of products, with the factors that several of them share taken out."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 

@@ -1,7 +1,5 @@
 """Which parts of a result get a name in the named form, and what the names are."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Quotients of short formulas, with what their two parts share cancelled."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 

@@ -5,8 +5,6 @@ independent factors. Of what is left, it compares the expanded form with the piv
 disjoint products is never shorter than the pivotal form from which it is multiplied out.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The record of one computation: its graph, and the names that its parts may take."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """A formula seen as a small polynomial in the independent formulas inside it."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections import Counter

@@ -4,8 +4,6 @@ A sum that is a small polynomial in independent parts gets the shortest recipe f
 sum has its common factors taken out. The results go into a graph of their own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 from typing import NamedTuple

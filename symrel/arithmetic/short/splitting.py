@@ -1,7 +1,5 @@
 """Ways to split a small polynomial into simpler ones."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Iterable

@@ -4,8 +4,6 @@ Sums and products are assembled directly, with their parts in SymPy's own order.
 same expressions as ``Add`` and ``Mul`` do, many times faster.
 """
 
-from __future__ import annotations
-
 import math
 from bisect import insort
 from collections.abc import Iterable, Mapping
