@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import symrel as sr
-from symrel.diagram.native import Functions
-from symrel.diagram.native_thread import sheltered
+from symrel.diagram.native import FunctionSpace
+from symrel.diagram.native_thread import run_on_own_thread
 from symrel.garbage_collection import without_garbage_collection
 
 SESSION = """
@@ -125,7 +125,7 @@ def test_the_stack_size_is_as_the_user_set_it_after_threads_overlap(size, monkey
     monkeypatch.setattr(threading.Thread, "start", slow_start)
     usual = threading.stack_size(size)
     try:
-        assert in_threads(lambda: sheltered(lambda: 7, lambda: None)) == [7] * 4
+        assert in_threads(lambda: run_on_own_thread(lambda: 7, lambda: None)) == [7] * 4
     finally:
         found = threading.stack_size(usual)
     assert found == size
@@ -136,7 +136,7 @@ def test_the_environment_is_as_the_user_set_it(size, monkeypatch):
     monkeypatch.delenv("OXIDD_STACK_SIZE", raising=False)
     if size:
         monkeypatch.setenv("OXIDD_STACK_SIZE", size)
-    in_threads(lambda: Functions(3, 100).levels)
+    in_threads(lambda: FunctionSpace(3, 100).levels)
     assert os.environ.get("OXIDD_STACK_SIZE") == size
 
 
@@ -175,7 +175,7 @@ def test_a_block_of_limits_holds_for_its_own_thread_alone():
     with held_in_a_thread(sr.limits(terms=10)):
         assert sr.limits.terms == usual
     with sr.limits(nodes=123):  # The thread that builds diagrams works for its caller.
-        assert sheltered(lambda: sr.limits.nodes, lambda: None) == 123
+        assert run_on_own_thread(lambda: sr.limits.nodes, lambda: None) == 123
 
 
 def test_an_assignment_in_a_block_lasts_unless_the_block_set_that_limit(limit):

@@ -35,7 +35,9 @@ from symrel.generics import K
 
 FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
-_SHORT = decimal.Context(40, flags=[], traps=[])  # A float is read from it many times faster.
+_FORTY_DIGITS = decimal.Context(
+    40, flags=[], traps=[]
+)  # A float is read from it many times faster.
 
 
 class Ratio(NamedTuple):
@@ -192,7 +194,7 @@ class Decimals(Domain):
         return Decimal(value.numerator) / value.denominator
 
     def export(self, number: Number) -> Result:
-        short = _SHORT.plus(number) if isinstance(number, Decimal) else number
+        short = _FORTY_DIGITS.plus(number) if isinstance(number, Decimal) else number
         return float(short) + 0.0  # No negative zero.
 
     def divide(self, top: Number, bottom: Number) -> Result:

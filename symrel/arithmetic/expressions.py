@@ -8,7 +8,7 @@ from operator import or_
 
 import sympy
 
-from symrel.arithmetic.polynomial import Polynomial, Ring, Terms
+from symrel.arithmetic.polynomial import Polynomial, Ring, WholeTerms
 from symrel.arithmetic.values import as_fraction, as_value
 
 CANONICAL = cmp_to_key(sympy.Basic.compare)
@@ -133,7 +133,9 @@ class Translator:
             common = {g: min(e, common[g]) for g, e in self.ring.powers(monomial) if g in common}
         return sum(exponent << self.ring.offsets[g] for g, exponent in common.items())
 
-    def _cofactors(self, top: Terms, bottom: Terms, generators: list[int]) -> tuple[Terms, Terms]:
+    def _cofactors(
+        self, top: WholeTerms, bottom: WholeTerms, generators: list[int]
+    ) -> tuple[WholeTerms, WholeTerms]:
         ring = sympy.ring([f"x{generator}" for generator in generators], sympy.ZZ)[0]
         offsets = [self.ring.offsets[generator] for generator in generators]
 

@@ -16,7 +16,7 @@ from symrel.arithmetic.values import Number
 from symrel.errors import TooLong
 from symrel.size_limits import limits
 
-Terms = dict[int, int]
+WholeTerms = dict[int, int]
 
 _WORK_PER_TERM = 80  # Bounds all the intermediate polynomials together, and so the wait.
 
@@ -69,14 +69,14 @@ class Ring:
             monomial -= exponent << offset
             yield generator, exponent
 
-    def charge(self, terms: Terms, work: int) -> None:
+    def charge(self, terms: WholeTerms, work: int) -> None:
         """Count the work that went into a polynomial, and stop at the limits."""
         if len(terms) > self._free_size:
             self._work_left -= work
             if self._work_left < 0 or len(terms) > self.most_terms:
                 raise too_many_terms()
 
-    def check_exponents(self, terms: Terms) -> None:
+    def check_exponents(self, terms: WholeTerms) -> None:
         """Make sure that no exponent has grown out of its field."""
         if reduce(or_, terms, 0) & self._guard_bits:
             raise OverflowError("an exponent passed the degree declared for its generator")
@@ -87,7 +87,7 @@ class Polynomial:
 
     __slots__ = ("denominator", "ring", "terms")
 
-    def __init__(self, ring: Ring, terms: Terms, denominator: int = 1) -> None:
+    def __init__(self, ring: Ring, terms: WholeTerms, denominator: int = 1) -> None:
         self.ring = ring
         self.terms = terms
         self.denominator = denominator
@@ -126,7 +126,7 @@ class Polynomial:
         elif not isinstance(other, Polynomial):
             return NotImplemented
         few, many = sorted((self.terms, other.terms), key=len)
-        terms: Terms = {}
+        terms: WholeTerms = {}
         for monomial, coefficient in few.items():
             terms = plus_multiple(terms, many, monomial, coefficient)
             self.ring.charge(terms, len(many))

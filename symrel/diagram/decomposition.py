@@ -37,7 +37,7 @@ def _parts(structure: Structure) -> list[Module]:
     return members
 
 
-class _Residue(int):
+class _ModularWeight(int):
     """A weight that keeps the numbers that it multiplies short."""
 
     def __mul__(self, other: int) -> int:
@@ -46,7 +46,7 @@ class _Residue(int):
 
 def _colours(structure: Structure) -> Colours:
     def pair(q: int) -> Chances:
-        return Chances(_Residue(q), _Residue(1 - q))
+        return Chances(_ModularWeight(q), _ModularWeight(1 - q))
 
     generator = random.Random(0)
     q = {name: generator.randrange(_PRIME) for name in sorted(structure.relevant)}

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from symrel.diagram.diagram import Diagram, too_many_nodes
-from symrel.diagram.native import Functions, Node, with_growing_capacity
+from symrel.diagram.native import FunctionSpace, Handle, with_growing_capacity
 from symrel.generics import T
 from symrel.size_limits import python_nodes
 
 
 def bottom_up(
-    root: Node, values: dict[Node, T], children: Callable[[Node], Iterable[Node]]
-) -> Iterator[tuple[Node, list[T]]]:
+    root: Handle, values: dict[Handle, T], children: Callable[[Handle], Iterable[Handle]]
+) -> Iterator[tuple[Handle, list[T]]]:
     """Yield each node that has no value yet, with its children's. The caller stores its value."""
     pending = [(root, list(children(root)))] if root not in values else []
     while pending:
@@ -29,13 +29,13 @@ def envelope(diagram: Diagram) -> Diagram:
     """Return the least monotone function above a function."""
 
     def job(capacity: int) -> Diagram:
-        space = Functions(diagram.levels, capacity)
+        space = FunctionSpace(diagram.levels, capacity)
         return space.export([_closed_upward(space, diagram)[diagram.root]])
 
     return with_growing_capacity(job, "the coherent envelope")
 
 
-def _closed_upward(space: Functions, diagram: Diagram) -> list[Node]:
+def _closed_upward(space: FunctionSpace, diagram: Diagram) -> list[Handle]:
     """Return, for each node, the states that hold all the true variables of one of its paths."""
     nodes = [space.false, space.true]
     for level, low, high in diagram.rows():
@@ -50,7 +50,7 @@ def critical_states(diagram: Diagram, for_failure: bool) -> Diagram:
     """
 
     def job(capacity: int) -> Diagram:
-        space = Functions(diagram.levels, capacity)
+        space = FunctionSpace(diagram.levels, capacity)
         function = space.compose(diagram, space.variables)
         pairs = (space.cofactors(function, level) for level in range(diagram.levels))
         return space.export([high & ~low if for_failure else low & ~high for high, low in pairs])
@@ -69,7 +69,7 @@ def unions_of_sets(sets: Diagram, most: int) -> Diagram:
         raise too_many_nodes(what)
 
     def job(capacity: int) -> Diagram:
-        space = Functions(sets.levels, capacity)
+        space = FunctionSpace(sets.levels, capacity)
         any_set = _closed_upward(space, sets)
         unions = [space.false] * sets.levels
         for own_level, nodes in sets.layers:

@@ -14,7 +14,7 @@ from symrel.errors import TooLarge
 from symrel.size_limits import limits
 
 FALSE, TRUE = 0, 1
-Indices = NDArray[np.int32]
+NodeArray = NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,9 +26,9 @@ class Diagram:
     where the variable of its level is true, and for its ``low`` child elsewhere.
     """
 
-    level: Indices
-    low: Indices
-    high: Indices
+    level: NodeArray
+    low: NodeArray
+    high: NodeArray
     roots: tuple[int, ...]
 
     @classmethod

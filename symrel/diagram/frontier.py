@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from symrel.diagram.diagram import Diagram
 from symrel.diagram.edge_order import Edge, narrow_order
-from symrel.diagram.unfold import State, States, Step, unfold
+from symrel.diagram.unfold import State, States, Transition, unfold
 
 Move = Callable[[States], States]
 """From states to the next ones: True once the network has failed, and False once it works."""
@@ -61,7 +61,7 @@ def disconnection(
     return unfold(start, [_step(*branch) for branch in branches[1:]]), elements
 
 
-def _step(if_works: list[Move], if_fails: list[Move]) -> Step:
+def _step(if_works: list[Move], if_fails: list[Move]) -> Transition:
     return lambda states: (_after(states, if_works), _after(states, if_fails))
 
 

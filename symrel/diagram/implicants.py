@@ -12,7 +12,7 @@ from symrel.arithmetic.values import Number
 from symrel.diagram import sweep
 from symrel.diagram.derived import bottom_up
 from symrel.diagram.diagram import FALSE, TRUE, Diagram
-from symrel.diagram.native import Families, Functions, Node, with_growing_capacity
+from symrel.diagram.native import FamilySpace, FunctionSpace, Handle, with_growing_capacity
 from symrel.diagram.sets import Literal, Sets
 from symrel.diagram.structure import Structure
 
@@ -45,12 +45,12 @@ class Ternary(NamedTuple):
     def of_any(cls, diagram: Diagram) -> "Ternary":
         """Split any function."""
 
-        def children(function: Node) -> list[Node]:
+        def children(function: Handle) -> list[Handle]:
             high, low = function.cofactors()
             return [high, low, high & low]
 
         def job(capacity: int) -> Ternary:
-            space = Functions(diagram.levels, capacity)
+            space = FunctionSpace(diagram.levels, capacity)
             function = space.compose(diagram, space.variables)
             number = {space.false: FALSE, space.true: TRUE}
             splits = []
@@ -94,7 +94,7 @@ class Primes:
         } | {(len(parts) - 1, True): self.top}
 
         def job(capacity: int) -> Sets:
-            space = Families(2 * max(len(part.inputs) for part in parts), capacity)
+            space = FamilySpace(2 * max(len(part.inputs) for part in parts), capacity)
             families = {}
             for (number, truth), ternary in wanted.items():
                 levels = 2 * len(parts[number].inputs)
@@ -126,7 +126,7 @@ class Primes:
         return values[self.top.root]
 
 
-def _primes(space: Families, ternary: Ternary) -> Node:
+def _primes(space: FamilySpace, ternary: Ternary) -> Handle:
     primes = [space.false, space.true]
     for level, high, low, both in ternary.splits:
         family = primes[both]

@@ -19,13 +19,13 @@ from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
 from symrel.diagram.diagram import FALSE, TRUE, Diagram, too_many_nodes
-from symrel.diagram.native_thread import affordable_nodes, sheltered
+from symrel.diagram.native_thread import affordable_nodes, run_on_own_thread
 from symrel.errors import TooLarge
 from symrel.generics import T
 from symrel.progress import Progress
 from symrel.size_limits import limits
 
-Node = Any
+Handle = Any
 """A function in a manager. It has ``&``, ``|``, ``^``, ``~``, ``ite`` and ``cofactors``."""
 
 _MOST_LEVELS = 20_000  # oxidd recurses once for each level.
@@ -54,8 +54,8 @@ def _small_worker_stack() -> Iterator[None]:
 class _Workspace:
     """A manager with a fixed capacity. When it is full, operations raise ``MemoryError``."""
 
-    false: Node
-    true: Node
+    false: Handle
+    true: Handle
 
     def __init__(self, manager_type: Callable[..., Any], levels: int, capacity: int) -> None:
         if levels > _MOST_LEVELS:
@@ -69,24 +69,24 @@ class _Workspace:
             self._manager = manager_type(self._capacity, max(capacity // 8, _LEAST_CACHE), 1)
         self._manager.add_vars(levels)
 
-    def tidy(self) -> None:
+    def make_room(self) -> None:
         """Collect the garbage in time, and give up early: a manager that is nearly full crawls."""
         if self._manager.approx_num_inner_nodes() > 0.8 * self._capacity:
             self._manager.gc()
             if self._manager.approx_num_inner_nodes() > 0.6 * self._capacity:
                 raise MemoryError
 
-    def export(self, roots: Sequence[Node], levels: int | None = None) -> Diagram:
+    def export(self, roots: Sequence[Handle], levels: int | None = None) -> Diagram:
         """Return functions as arrays. They may be known to use only the first ``levels``."""
         levels = self.levels if levels is None else levels
         return self._walked(roots, levels) or self._dumped(roots, levels)
 
-    def _walked(self, roots: Sequence[Node], levels: int) -> Diagram | None:
+    def _walked(self, roots: Sequence[Handle], levels: int) -> Diagram | None:
         """Read the nodes one by one, or return None if they are so many that a file is faster."""
         number = {self.false: FALSE, self.true: TRUE}
         nodes = [self.false, self.true]
 
-        def numbered(node: Node) -> int:
+        def numbered(node: Handle) -> int:
             if (found := number.setdefault(node, len(nodes))) == len(nodes):
                 nodes.append(node)
             return found
@@ -103,7 +103,7 @@ class _Workspace:
             high.append(numbered(if_true))
         return Diagram.of(level, low, high, tops)
 
-    def _dumped(self, roots: Sequence[Node], levels: int) -> Diagram:
+    def _dumped(self, roots: Sequence[Handle], levels: int) -> Diagram:
         """Read the nodes from a file that oxidd writes, in the DDDMP format."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "diagram.dddmp")
@@ -128,28 +128,28 @@ class _Workspace:
         )
 
 
-class Functions(_Workspace):
+class FunctionSpace(_Workspace):
     """A workspace for Boolean functions."""
 
     def __init__(self, levels: int, capacity: int) -> None:
         super().__init__(BDDManager, levels, capacity)
         self.false, self.true = self._manager.false(), self._manager.true()
-        self.variables: list[Node] = [self._manager.var(level) for level in range(levels)]
+        self.variables: list[Handle] = [self._manager.var(level) for level in range(levels)]
 
-    def compose(self, diagram: Diagram, inputs: Sequence[Node]) -> Node:
+    def compose(self, diagram: Diagram, inputs: Sequence[Handle]) -> Handle:
         """Return a diagram's function of the given functions."""
         nodes = [self.false, self.true]
         for level, low, high in diagram.rows():
             nodes.append(inputs[level].ite(nodes[high], nodes[low]))
         return nodes[diagram.root]
 
-    def cofactors(self, function: Node, level: int) -> tuple[Node, Node]:
+    def cofactors(self, function: Handle, level: int) -> tuple[Handle, Handle]:
         """Return a function with one variable made true, and with it made false."""
         variable = self.variables[level]
         return (function & variable).exists(variable), (function & ~variable).exists(variable)
 
 
-class Families(_Workspace):
+class FamilySpace(_Workspace):
     """A workspace for families of sets, as zero-suppressed diagrams.
 
     ``false`` is the family with no set, and ``true`` the family of the empty set alone.
@@ -160,12 +160,12 @@ class Families(_Workspace):
         self.false, self.true = self._manager.empty(), self._manager.base()
         self._singletons = [self._manager.singleton(level) for level in range(levels)]
 
-    def branch(self, level: int, holding: Node, lacking: Node) -> Node:
+    def branch(self, level: int, holding: Handle, lacking: Handle) -> Handle:
         """Return the sets of ``lacking``, and those of ``holding`` with this level added."""
         return self._singletons[level].make_node(holding, lacking)
 
     @staticmethod
-    def difference(family: Node, unwanted: Node) -> Node:
+    def difference(family: Handle, unwanted: Handle) -> Handle:
         """Return the sets of a family that are not in another."""
         return unwanted.imp_strict(family)
 
@@ -185,6 +185,8 @@ def with_growing_capacity(job: Callable[[int], T], what: str, most: int | None =
     """Run a job that makes its workspaces with the capacity given, until they are large enough."""
     with Progress(what) as progress:
         for capacity in capacities(most):
-            if (result := sheltered(partial(job, capacity), lambda: progress.reach(0))) is not None:
+            if (
+                result := run_on_own_thread(partial(job, capacity), lambda: progress.reach(0))
+            ) is not None:
                 return result
     raise too_many_nodes(what)

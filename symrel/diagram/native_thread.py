@@ -37,7 +37,7 @@ def affordable_nodes() -> int:
     return (room - _RESERVED_BYTES) // _BYTES_PER_NODE
 
 
-def sheltered(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
+def run_on_own_thread(job: Callable[[], T], meanwhile: Callable[[], None]) -> T | None:
     """Run a job on a thread with a deep stack, and return None if it runs out of nodes.
 
     The caller only waits, so Ctrl-C reaches it at once. The job then ends after its current

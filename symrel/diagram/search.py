@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from symrel.diagram import truth_table
 from symrel.diagram.diagram import Diagram, too_many_nodes
-from symrel.diagram.native import Functions, Node, capacities
-from symrel.diagram.native_thread import sheltered
+from symrel.diagram.native import FunctionSpace, Handle, capacities
+from symrel.diagram.native_thread import run_on_own_thread
 from symrel.diagram.orders import candidate_orders
 from symrel.diagram.truth_table import TruthTables
 from symrel.diagram.unfold import threshold
@@ -19,7 +19,7 @@ from symrel.progress import Progress
 from symrel.size_limits import limits
 
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
-_HOPE = 8
+_COST_OF_A_RETRY = 8
 _RACING_STAGES = 2
 
 
@@ -59,16 +59,16 @@ def searched(
         if hint:  # An order that is known to suit a related formula gets a head start.
             known = _Attempt(task, sorted(task.atoms, key=hint.__getitem__))
             for capacity in stages[:_RACING_STAGES]:
-                if diagram := known.run_sheltered(capacity, progress):
+                if diagram := known.run_in_manager(capacity, progress):
                     return diagram, known.order
         for number, capacity in enumerate(stages):
             failed = []
             for attempt in attempts:
                 # The last order left gets all the room at once, if it came near the top.
-                is_final = number >= _RACING_STAGES and attempt.is_hopeful(stages[-1])
-                if attempt.is_hopeful(capacity):
+                is_final = number >= _RACING_STAGES and attempt.is_worth_running(stages[-1])
+                if attempt.is_worth_running(capacity):
                     room = stages[-1] if is_final else capacity
-                    if diagram := attempt.run_sheltered(room, progress):
+                    if diagram := attempt.run_in_manager(room, progress):
                         return diagram, attempt.order
                     failed += [] if is_final else [attempt]
             # Those that got furthest go on, and fewer each time.
@@ -84,18 +84,21 @@ class _Attempt:
         self.task, self.order = task, order
         self.share_done = 0.0
 
-    def is_hopeful(self, capacity: int) -> bool:
+    def is_worth_running(self, capacity: int) -> bool:
         """Tell whether a run is worth its time: the largest only if the last came near the top."""
-        return not self.share_done or (1 - self.share_done) * capacity * _HOPE <= limits.nodes
+        return (
+            not self.share_done
+            or (1 - self.share_done) * capacity * _COST_OF_A_RETRY <= limits.nodes
+        )
 
-    def run_sheltered(self, capacity: int, progress: Progress) -> Diagram | None:
+    def run_in_manager(self, capacity: int, progress: Progress) -> Diagram | None:
         """Build in a manager, and return None if that fills up."""
-        return sheltered(
-            lambda: self.run(Functions(len(self.order), capacity)),
+        return run_on_own_thread(
+            lambda: self.run(FunctionSpace(len(self.order), capacity)),
             lambda: progress.reach(self.share_done),
         )
 
-    def run(self, space: Functions | TruthTables) -> Diagram:
+    def run(self, space: FunctionSpace | TruthTables) -> Diagram:
         gates = self.task.gates
         functions = dict(zip(self.order, space.variables, strict=True))
         functions |= {c: space.true if x else space.false for c, x in self.task.constants.items()}
@@ -112,7 +115,7 @@ class _Attempt:
         return space.export([functions[gates[-1]]])
 
 
-def _apply(space: Functions | TruthTables, gate: Formula, operands: list[Node]) -> Node:
+def _apply(space: FunctionSpace | TruthTables, gate: Formula, operands: list[Handle]) -> Handle:
     if gate.kind == "not":
         return ~operands[0]
     if gate.kind in ("rule", "table"):
@@ -123,7 +126,7 @@ def _apply(space: Functions | TruthTables, gate: Formula, operands: list[Node]) 
             after = x if gate.detail else ~x
             function |= after & (function & ~after).exists(x)
         return function
-    if isinstance(space, Functions):
+    if isinstance(space, FunctionSpace):
         # With the deepest operand first, each step only adds nodes on top of the result so far.
         operands.sort(key=lambda operand: -(operand.node_level() or 0))
     if gate.kind == "atleast":
@@ -133,5 +136,5 @@ def _apply(space: Functions | TruthTables, gate: Formula, operands: list[Node]) 
         return reduce(combine, operands, result)
     for operand in operands:
         result = combine(result, operand)
-        space.tidy()
+        space.make_room()
     return result

@@ -12,25 +12,25 @@ import numpy as np
 
 from symrel.arithmetic.values import Floats
 from symrel.diagram.diagram import Diagram
-from symrel.diagram.native import Functions, Node, with_growing_capacity
+from symrel.diagram.native import FunctionSpace, Handle, with_growing_capacity
 from symrel.diagram.search import Task
 from symrel.diagram.unfold import threshold
 from symrel.logic.formula import Formula
 from symrel.logic.modules import modularize
 
-Range = tuple[float, float]
-Pair = tuple[Node, Node]
+FloatRange = tuple[float, float]
+Enclosure = tuple[Handle, Handle]
 
 _TRIAL_NODES = 40
 _ORDERS = 3
-_SMALL = 100  # Nodes that are not worth a pruning.
+_NODES_NOT_WORTH_PRUNING = 100
 _ROUNDING = 2.0**-50  # More than a sweep can lose at one level.
 
 
-def probability_range(formula: Formula, q: Mapping[str, float], nodes: int) -> Range:
+def probability_range(formula: Formula, q: Mapping[str, float], nodes: int) -> FloatRange:
     """Return floats that are sure to enclose the probability, from diagrams of about that size."""
     top, independent, walk = modularize(formula)
-    ranges: dict[Formula, Range] = {}
+    ranges: dict[Formula, FloatRange] = {}
     for node in walk:
         if node.kind == "variable":
             ranges[node] = _widened(q[node.detail], q[node.detail], 1)
@@ -48,17 +48,17 @@ def probability_range(formula: Formula, q: Mapping[str, float], nodes: int) -> R
     return ranges[top]
 
 
-def _widened(low: float, high: float, levels: int) -> Range:
+def _widened(low: float, high: float, levels: int) -> FloatRange:
     return low * (1 - levels * _ROUNDING), min(high * (1 + levels * _ROUNDING), 1.0)
 
 
 def _enclosed(
-    task: Task, order: list[Formula], ranges: Mapping[Formula, Range], nodes: int
-) -> Range:
+    task: Task, order: list[Formula], ranges: Mapping[Formula, FloatRange], nodes: int
+) -> FloatRange:
     q = np.array([ranges[atom] for atom in order]).reshape(-1, 2)
 
-    def job(capacity: int) -> Range:
-        truncation = _Truncation(Functions(len(order), capacity), q, nodes)
+    def job(capacity: int) -> FloatRange:
+        truncation = _Truncation(FunctionSpace(len(order), capacity), q, nodes)
         pairs = {atom: (x, x) for atom, x in zip(order, truncation.space.variables, strict=True)}
         for gate in task.gates:
             pairs[gate] = truncation.gate(gate, [pairs[child] for child in gate.inputs])
@@ -81,11 +81,11 @@ def _chances(diagram: Diagram, q: Floats, choose: np.ufunc) -> Floats:
 
 
 class _Truncation:
-    def __init__(self, space: Functions, q: Floats, nodes: int) -> None:
+    def __init__(self, space: FunctionSpace, q: Floats, nodes: int) -> None:
         self.space, self.q, self.nodes = space, q, nodes
         self.false, self.true = (space.false,) * 2, (space.true,) * 2
 
-    def gate(self, gate: Formula, operands: list[Pair]) -> Pair:
+    def gate(self, gate: Formula, operands: list[Enclosure]) -> Enclosure:
         if gate.kind == "not":
             return _negated(operands[0])
         if gate.kind in ("rule", "table"):
@@ -100,16 +100,18 @@ class _Truncation:
                 return reduce(lambda x, y: self._choice(x, _negated(y), y), operands, self.false)
         return self._composed(threshold(gate.detail, [1] * len(operands)), operands[::-1], True)
 
-    def _both(self, x: Pair, y: Pair) -> Pair:
+    def _both(self, x: Enclosure, y: Enclosure) -> Enclosure:
         return self._pruned(x[0] & y[0], False), self._pruned(x[1] & y[1], True)
 
-    def _either(self, x: Pair, y: Pair) -> Pair:
+    def _either(self, x: Enclosure, y: Enclosure) -> Enclosure:
         return self._pruned(x[0] | y[0], False), self._pruned(x[1] | y[1], True)
 
-    def _choice(self, test: Pair, then: Pair, otherwise: Pair) -> Pair:
+    def _choice(self, test: Enclosure, then: Enclosure, otherwise: Enclosure) -> Enclosure:
         return self._either(self._both(test, then), self._both(_negated(test), otherwise))
 
-    def _composed(self, diagram: Diagram, operands: list[Pair], is_monotone: bool) -> Pair:
+    def _composed(
+        self, diagram: Diagram, operands: list[Enclosure], is_monotone: bool
+    ) -> Enclosure:
         pairs = [self.false, self.true]
         for level, low, high in diagram.rows():
             if is_monotone:
@@ -118,9 +120,9 @@ class _Truncation:
                 pairs.append(self._choice(operands[level], pairs[high], pairs[low]))
         return pairs[diagram.root]
 
-    def _pruned(self, function: Node, upward: bool) -> Node:
+    def _pruned(self, function: Handle, upward: bool) -> Handle:
         space = self.space
-        if function.node_count() <= 2 * self.nodes + _SMALL:
+        if function.node_count() <= 2 * self.nodes + _NODES_NOT_WORTH_PRUNING:
             return function
         diagram = space.export([function])
         chances, reach = _chances(diagram, self.q, np.maximum), np.zeros(len(diagram))
@@ -134,9 +136,9 @@ class _Truncation:
         rows = np.stack([kept, diagram.level[kept], diagram.low[kept], diagram.high[kept]], axis=1)
         for node, level, low, high in rows.tolist():
             new[node] = space.variables[level].ite(new.get(high, rest), new.get(low, rest))
-        space.tidy()
+        space.make_room()
         return new.get(diagram.root, rest)
 
 
-def _negated(pair: Pair) -> Pair:
+def _negated(pair: Enclosure) -> Enclosure:
     return ~pair[1], ~pair[0]

@@ -14,14 +14,14 @@ State = Any
 """What a walk remembers of the decisions so far: anything hashable."""
 
 States = list[State]
-Step = Callable[[States], tuple[States, States]]
+Transition = Callable[[States], tuple[States, States]]
 """From some states, the next ones if the variable is false and if it is true.
 
 A bool ends the walk, so no state may equal one.
 """
 
 
-def unfold(start: State, steps: Sequence[Step]) -> Diagram:
+def unfold(start: State, steps: Sequence[Transition]) -> Diagram:
     """Return the reduced diagram of a walk with one step for each level."""
     if isinstance(start, bool):
         return Diagram.of([len(steps)] * 2, [FALSE, TRUE], [FALSE, TRUE], [int(start)])
@@ -67,7 +67,7 @@ def threshold(need: int, weights: Sequence[int]) -> Diagram:
         # A state is the weight so far minus the need.
         return [x + gain >= 0 or (x + gain + available >= 0 and x + gain) for x in states]
 
-    def step(weight: int, later: int) -> Step:
+    def step(weight: int, later: int) -> Transition:
         return lambda states: (settled(states, 0, later), settled(states, weight, later))
 
     total = sum(weights)
@@ -89,7 +89,7 @@ def _chain(count: int, exit_to: int) -> Diagram:
 def consecutive_run(k: int, count: int, circular: bool) -> Diagram:
     """Return the function that is true when k neighbouring variables are."""
 
-    def step(level: int) -> Step:
+    def step(level: int) -> Transition:
         def settled(opening_run: int, run: int) -> tuple[int, int] | bool:
             if level == count - 1:
                 return opening_run + run >= k

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from symrel.generics import T
 
-Kind = Literal[
+GateKind = Literal[
     "variable",
     "constant",
     "not",
@@ -34,7 +34,7 @@ class Formula:
     not be monotone. A "closure" or a "together" exists only on its way into a diagram.
     """
 
-    kind: Kind
+    kind: GateKind
     inputs: tuple[Formula, ...] = ()
     detail: Any = None
 
@@ -50,7 +50,7 @@ class Formula:
         return _from_rows, (rows,)
 
 
-def _from_rows(rows: list[tuple[Kind, list[int], object]]) -> Formula:
+def _from_rows(rows: list[tuple[GateKind, list[int], object]]) -> Formula:
     nodes: list[Formula] = []
     for kind, inputs, detail in rows:
         nodes.append(Formula(kind, tuple(nodes[i] for i in inputs), detail))

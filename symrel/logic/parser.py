@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from symrel.errors import ModelError, TooLarge
-from symrel.logic.formula import Formula, Kind, at_least, negation, variable
+from symrel.logic.formula import Formula, GateKind, at_least, negation, variable
 from symrel.size_limits import limits
 
 _TOKEN = re.compile(
@@ -22,7 +22,7 @@ _TOKEN = re.compile(
 )
 _SIGNS = {"~": "not", "&": "and", "^": "xor", "|": "or", "(": "(", ")": ")", ",": ","}
 _KEYWORDS = ("not", "and", "xor", "or", "atleast")
-_BINARY: tuple[Kind, ...] = ("and", "xor", "or")
+_BINARY: tuple[GateKind, ...] = ("and", "xor", "or")
 _INSTEAD = {"+": "|", "*": "&", "·": "&", "∧": "&", "∨": "|", "!": "~", "¬": "~"}
 
 

@@ -17,7 +17,7 @@ from symrel.arithmetic.wiring import constant_of
 Argument = Fraction | Floats
 """One exact number for all samples, or an array with a float for each."""
 
-Indices = NDArray[np.intp]
+Positions = NDArray[np.intp]
 
 _BYTES_PER_BLOCK = 1 << 26
 _NUMBERS_PER_CALL = 1 << 15  # Few enough that NumPy's temporary arrays stay in the cache.
@@ -50,7 +50,7 @@ class Schedule:
         for wire, level in last_use.items():
             dying[level].append(wire)
         free: list[int] = []
-        self._layers: list[tuple[str, Special | None, Indices]] = []
+        self._layers: list[tuple[str, Special | None, Positions]] = []
         for level, kind in sorted(layers, reverse=True):
             free += (row[wire] for wire in dying.pop(level + 1, ()))
             for wire in (layer := layers[level, kind]):
@@ -64,8 +64,8 @@ class Schedule:
         return self.size - 1
 
     def run(
-        self, precision: Precision, arguments: Sequence[Argument], samples: Indices
-    ) -> Iterator[tuple[Indices, Planes]]:
+        self, precision: Precision, arguments: Sequence[Argument], samples: Positions
+    ) -> Iterator[tuple[Positions, Planes]]:
         """Yield blocks of the samples, with a row for each output. ``precision`` must be active."""
         width = _BYTES_PER_BLOCK // (self.size * precision.bytes_per_number)
         width = max(min(width, _NUMBERS_PER_CALL, len(samples)), 1)

@@ -16,7 +16,7 @@ from symrel.arithmetic.domains import over_zero
 from symrel.arithmetic.lowest.degrees import Degrees
 from symrel.arithmetic.lowest.graded import Generator, Graded
 from symrel.arithmetic.lowest.quotients import is_homogeneous, product, quotients
-from symrel.arithmetic.lowest.truncated import Terms, Truncated
+from symrel.arithmetic.lowest.truncated import RationalTerms, Truncated
 from symrel.arithmetic.values import MPMATH_LOCK, as_mpf
 from symrel.arithmetic.where import Named
 from symrel.errors import ModelError, TooLarge
@@ -48,7 +48,9 @@ def lowest_terms(
         # An MTTF has many fractions of one degree. It is its own leading term, and best left so.
         if len(below) <= _MOST_DENOMINATORS_TO_MERGE or not is_homogeneous(graded, output):
             pairs[output] = top, product(graded, below)
-    cut = _Cut(graded, list(dict.fromkeys(x for pair in pairs.values() for x in pair)), orders)
+    cut = _LowestTerms(
+        graded, list(dict.fromkeys(x for pair in pairs.values() for x in pair)), orders
+    )
     return [
         cut.quotient(*pairs[output]) if output in pairs else graded.written_out(expr)
         for expr, output in zip(exprs, outputs, strict=True)
@@ -63,7 +65,7 @@ def _pivots(divisors: set[sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
     return {symbols[-1]: total for total, symbols in own if symbols}
 
 
-class _Cut:
+class _LowestTerms:
     """The lowest terms of some wires that do not divide."""
 
     def __init__(self, graded: Graded, wires: list[Wire], orders: int) -> None:
@@ -93,7 +95,7 @@ class _Cut:
 
     def _expanded(
         self, wires: list[Wire], weights: Mapping[sympy.Expr, int]
-    ) -> tuple[Truncated, dict[Wire, list[Terms]]]:
+    ) -> tuple[Truncated, dict[Wire, list[RationalTerms]]]:
         """Return the terms of each wire's lowest degrees, a degree at a time."""
         degrees = self._degrees(weights)
         counts = dict.fromkeys(wires, self._orders)
@@ -115,7 +117,7 @@ class _Cut:
             counts |= dict.fromkeys(lacking, count)
             first |= degrees.first(lacking, count)
 
-    def _is_zero(self, polynomials: Truncated, terms: Terms) -> bool:
+    def _is_zero(self, polynomials: Truncated, terms: RationalTerms) -> bool:
         """Tell whether terms cancel by a relation among generators, such as √2·√2 = 2."""
         if all(generator.expr.is_Symbol for generator in polynomials.generators):
             return False
@@ -140,7 +142,7 @@ class _Cut:
                 return mpmath.mpf(value)
         return mpmath.mpf(drawn(expr))
 
-    def _exponents(self, polynomials: Truncated, terms: Terms) -> set[sympy.Expr]:
+    def _exponents(self, polynomials: Truncated, terms: RationalTerms) -> set[sympy.Expr]:
         powers = map(polynomials.powers, terms)
         return {sympy.expand(sympy.Add(*(x.degree * n for x, n in own))) for own in powers}
 
@@ -189,7 +191,7 @@ class _Cut:
                 return sympy.cancel(above / below)
         return above / below
 
-    def _sum(self, terms: Terms) -> sympy.Expr:
+    def _sum(self, terms: RationalTerms) -> sympy.Expr:
         total = self._polynomials.to_sympy(terms)
         if not any(x.expr.is_Add for x in self._polynomials.generators):
             return total

@@ -17,10 +17,10 @@ from symrel.arithmetic.wiring import constant_of
 from symrel.errors import TooLarge
 from symrel.size_limits import limits
 
-Terms = dict[int, int | Fraction]
+RationalTerms = dict[int, int | Fraction]
 """The coefficient of each monomial. A monomial is an int with a signed field for each exponent."""
 
-ByDegree = dict[int, Terms]
+ByDegree = dict[int, RationalTerms]
 
 _WORK_PER_TERM = 400  # Bounds all the intermediate polynomials together, and so the wait.
 _BITS_FOR_A_SERIES = 12
@@ -118,7 +118,12 @@ class Truncated:
         return total
 
     def _include(
-        self, total: ByDegree, degree: int, many: Terms, few: Terms, is_shared: bool = False
+        self,
+        total: ByDegree,
+        degree: int,
+        many: RationalTerms,
+        few: RationalTerms,
+        is_shared: bool = False,
     ) -> None:
         """Add a product to the terms of one degree, which are copied first if they are shared."""
         terms = total.pop(degree, {}).copy() if is_shared else total.pop(degree, {})
@@ -156,7 +161,7 @@ class Truncated:
         used = set().union(*rows)
         return sum(min(row.get(x, 0) for row in rows) * self._unit(x) for x in used)
 
-    def to_sympy(self, terms: Terms) -> sympy.Expr:
+    def to_sympy(self, terms: RationalTerms) -> sympy.Expr:
         """Return the sum of some terms."""
         rows = [(c, list(self.powers(monomial))) for monomial, c in terms.items()]
         used = {power for _, powers in rows for power in powers}

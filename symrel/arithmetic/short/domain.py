@@ -8,7 +8,7 @@ import sympy
 from symrel.arithmetic.definitions import Definitions, written_length
 from symrel.arithmetic.domains import FACTORS_PER_TERM, Domain, Pole, Ratio, over_zero
 from symrel.arithmetic.kinds import NumberKind
-from symrel.arithmetic.short.graph import Formula, Term, as_line, below, length_of
+from symrel.arithmetic.short.graph import Quantity, Term, as_line, below, length_of
 from symrel.arithmetic.short.naming import Names, names_for
 from symrel.arithmetic.short.quotients import Divider
 from symrel.arithmetic.short.record import Record
@@ -69,7 +69,7 @@ class ShortForms(Domain):
         given = list(numbers.values())
         return dict(zip(numbers, map(_with_infinities, given, write(given)), strict=True))
 
-    def _shortened(self, numbers: list[Number], is_thorough: bool) -> Iterator[Formula]:
+    def _shortened(self, numbers: list[Number], is_thorough: bool) -> Iterator[Quantity]:
         parts = [part for x in numbers for part in (x if isinstance(x, Ratio) else [x])]
         shortener = Shortener(self.record, parts, is_thorough)
         self._graphs.append(shortener.graph)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from symrel.arithmetic.short.graph import Factors, Formula, Graph, Scalar, Term
+from symrel.arithmetic.short.graph import Factors, Graph, Quantity, Scalar, Term
 
 Row = tuple[Scalar, Factors]
 """One addend of a sum: its coefficient and its factors."""
@@ -38,17 +38,19 @@ def in_most(rows: Sequence[Row]) -> Factors:
     return {x: 1 for (x, is_above), n in _counts(rows).items() if is_above and 2 * n > len(rows)}
 
 
-def plain_sum(graph: Graph, rows: Iterable[Row]) -> Formula:
+def plain_sum(graph: Graph, rows: Iterable[Row]) -> Quantity:
     """Add the rows as they are."""
     return graph.total((graph.product(factors.items()), scale) for scale, factors in rows)
 
 
-def gathered(graph: Graph, rows: Sequence[Row], shortened: Callable[[Formula], Formula]) -> Formula:
+def gathered(
+    graph: Graph, rows: Sequence[Row], shortened: Callable[[Quantity], Quantity]
+) -> Quantity:
     """Add the rows, taking out first the factor that saves most.
 
     ``shortened`` is applied to each sum that is left inside a bracket.
     """
-    addends: list[Formula] = []
+    addends: list[Quantity] = []
     while len(rows) > 1:
         group = rows if _common(rows) else _best_group(rows)
         if not group:

@@ -30,7 +30,7 @@ _SIGNS, _COMPLEMENTS = ((0, 1), (0, -1)), ((1, -1), (-1, 1))
 _PYTHON_NODES_PER_TERM = 4  # A term takes about as much memory as that many nodes of a diagram.
 
 
-class Kind(Enum):
+class TermKind(Enum):
     """What a node is."""
 
     ATOM = auto()  # A symbol, or a function such as exp(-λt): its ``expr``.
@@ -64,7 +64,7 @@ class Term:
     )  # fmt: skip
 
     def __init__(
-        self, graph: Graph, kind: Kind, parts: Parts, residue: int, length: int, number: int
+        self, graph: Graph, kind: TermKind, parts: Parts, residue: int, length: int, number: int
     ) -> None:
         self.graph, self.kind, self.parts = graph, kind, parts
         self.residue, self.length, self.number = residue, length, number
@@ -75,55 +75,55 @@ class Term:
             self.atoms = self.atoms | part.atoms if self.atoms else part.atoms
         self.sample = _sample(kind, parts)
 
-    def __add__(self, other: Formula) -> Formula:
-        return self.graph.add(self, other) if isinstance(other, _FORMULA) else NotImplemented
+    def __add__(self, other: Quantity) -> Quantity:
+        return self.graph.add(self, other) if isinstance(other, _QUANTITY) else NotImplemented
 
-    def __mul__(self, other: Formula) -> Formula:
+    def __mul__(self, other: Quantity) -> Quantity:
         if isinstance(other, Term):
             return self.graph.product([(self, 1), (other, 1)])
         return self.graph.line(0, other, self) if isinstance(other, Scalar) else NotImplemented
 
-    def __neg__(self) -> Formula:
+    def __neg__(self) -> Quantity:
         return self.graph.line(0, -1, self)
 
-    def __sub__(self, other: Formula) -> Formula:
+    def __sub__(self, other: Quantity) -> Quantity:
         return self + -other
 
-    def __rsub__(self, other: Scalar) -> Formula:
+    def __rsub__(self, other: Scalar) -> Quantity:
         return self.graph.line(other, -1, self)
 
-    def __pow__(self, exponent: int) -> Formula:
+    def __pow__(self, exponent: int) -> Quantity:
         return self.graph.product([(self, exponent)])
 
     __radd__ = __add__
     __rmul__ = __mul__
 
 
-Formula = Term | Scalar
+Quantity = Term | Scalar
 Parts = tuple[tuple[Term, Scalar], ...]
 Factors = dict[Term, int]
 """The factors of a product, with their exponents."""
 
-_FORMULA = (Term, int, Fraction)
+_QUANTITY = (Term, int, Fraction)
 
 
-def _sample(kind: Kind, parts: Iterable[tuple[Term, Scalar]]) -> float:
+def _sample(kind: TermKind, parts: Iterable[tuple[Term, Scalar]]) -> float:
     try:
-        if kind is Kind.PRODUCT:
+        if kind is TermKind.PRODUCT:
             return math.prod([part.sample ** int(power) for part, power in parts])
         return sum([part.sample * slope for part, slope in parts])
     except ArithmeticError:
         return math.nan
 
 
-def length_of(formula: Formula) -> int:
+def length_of(formula: Quantity) -> int:
     """Count how often a symbol occurs in a formula."""
     return formula.length if isinstance(formula, Term) else 0
 
 
 def as_line(term: Term) -> tuple[Scalar, Scalar, Term]:
     """Return c, k and x such that the term is c + k·x, and x is no line itself."""
-    if term.kind is Kind.LINE:
+    if term.kind is TermKind.LINE:
         ((core, slope),) = term.parts
         return term.constant, slope, core
     return 0, 1, term
@@ -158,7 +158,7 @@ class Graph:
     """The formulas made so far. Of several equal ones, it hands out the shortest."""
 
     def __init__(self) -> None:
-        self._known: dict[int, Formula] = {0: 0, 1: 1}
+        self._known: dict[int, Quantity] = {0: 0, 1: 1}
         self._atoms: dict[sympy.Expr, Term] = {}
         self._multiples: dict[Term, tuple[Scalar, Term]] = {}
         self._random = random.Random(0)
@@ -171,7 +171,7 @@ class Graph:
         self._atoms.clear()
         self._multiples.clear()
 
-    def _new(self, kind: Kind, parts: Parts, residue: int, length: int) -> Term:
+    def _new(self, kind: TermKind, parts: Parts, residue: int, length: int) -> Term:
         self.size += 1
         if self.size > self.most_terms:
             raise self.too_large()
@@ -186,7 +186,7 @@ class Graph:
             "with .given(q=...), or analyse the parts one at a time"
         )
 
-    def _known_as(self, residue: int, length: int, is_quotient: bool) -> Formula | None:
+    def _known_as(self, residue: int, length: int, is_quotient: bool) -> Quantity | None:
         """Return a formula with this residue that is known and no longer: x, -x, 1 - x or x - 1."""
         best = None
         for constant, sign in _SIGNS if is_quotient else _SIGNS + _COMPLEMENTS:
@@ -201,17 +201,17 @@ class Graph:
         """Return the node of an expression that is not taken apart."""
         if expr not in self._atoms:
             residue = self._random.randrange(_PRIME) if residue is None else residue
-            atom = self._atoms[expr] = self._new(Kind.ATOM, (), residue, length)
+            atom = self._atoms[expr] = self._new(TermKind.ATOM, (), residue, length)
             atom.expr, atom.atoms, atom.sample = expr, 1 << len(self._atoms), sample
         return self._atoms[expr]
 
     def name(self, symbol: sympy.Symbol, term: Term) -> Term:
         """Return a name that stands for a term from now on."""
-        named = self._new(Kind.NAME, ((term, 1),), term.residue, 1)
+        named = self._new(TermKind.NAME, ((term, 1),), term.residue, 1)
         named.expr = symbol
         return named
 
-    def line(self, constant: Scalar, slope: Scalar, formula: Formula) -> Formula:
+    def line(self, constant: Scalar, slope: Scalar, formula: Quantity) -> Quantity:
         """Return constant + slope·formula. So 1 - (1 - x) is x."""
         if not isinstance(formula, Term):
             return constant + slope * formula
@@ -219,7 +219,7 @@ class Graph:
         if formula.constant and not constant and slope not in (1, -1):
             own, plain = self._multiples.get(formula, (1, formula))
             multiple = slope * own, plain
-        if formula.kind is Kind.LINE:
+        if formula.kind is TermKind.LINE:
             own_constant, own_slope, formula = as_line(formula)
             constant, slope = constant + slope * own_constant, slope * own_slope
         if not slope or (slope == 1 and not constant):
@@ -228,14 +228,14 @@ class Graph:
         known = self._known.get(residue)
         if known is not None and length_of(known) <= formula.length:
             return known
-        line = self._new(Kind.LINE, ((formula, slope),), residue, formula.length)
+        line = self._new(TermKind.LINE, ((formula, slope),), residue, formula.length)
         line.constant = constant
         line.sample += constant if -_LARGEST_FLOAT < constant < _LARGEST_FLOAT else math.nan
         if multiple:
             self._multiples[line] = multiple
         return line
 
-    def add(self, first: Term, second: Formula) -> Formula:
+    def add(self, first: Term, second: Quantity) -> Quantity:
         """Return a sum of two, where x + (1 - x)·y becomes 1 - (1 - x)(1 - y)."""
         if not isinstance(second, Term):
             return self.line(second, 1, first)
@@ -244,10 +244,10 @@ class Graph:
                 return merged
         return self.total([(first, 1), (second, 1)])
 
-    def _into_product(self, term: Term, product: Term) -> Formula | None:
+    def _into_product(self, term: Term, product: Term) -> Quantity | None:
         """Return term + k·f·g as a + f·(b + k·g), if the term is a + b·f."""
         shift, scale, pair = as_line(product)
-        if shift or pair.kind is not Kind.PRODUCT or len(pair.parts) != 2:
+        if shift or pair.kind is not TermKind.PRODUCT or len(pair.parts) != 2:
             return None
         constant, slope, core = as_line(term)
         for (factor, power), (other, exponent) in (pair.parts, pair.parts[::-1]):
@@ -259,7 +259,7 @@ class Graph:
                     return a + factor * self.line(b, scale, other)
         return None
 
-    def total(self, addends: Iterable[tuple[Formula, Scalar]]) -> Formula:
+    def total(self, addends: Iterable[tuple[Quantity, Scalar]]) -> Quantity:
         """Return the sum of some formulas, each times a coefficient."""
         constant: Scalar = 0
         slopes: dict[Term, Scalar] = {}
@@ -275,14 +275,14 @@ class Graph:
             return self.line(constant, parts[0][1], parts[0][0]) if parts else constant
         scale = content(slope for _, slope in parts)
         signs = {slope > 0 for _, slope in parts}
-        if signs == {False} or (len(signs) == 2 and _sample(Kind.SUM, parts) < 0):
+        if signs == {False} or (len(signs) == 2 and _sample(TermKind.SUM, parts) < 0):
             scale = -scale
         if scale != 1:
             parts = [(core, over(slope, scale)) for core, slope in parts]
         residue = sum(_residue(slope) * core.residue for core, slope in parts) % _PRIME
-        return self.line(constant, scale, self._node(Kind.SUM, tuple(parts), residue))
+        return self.line(constant, scale, self._node(TermKind.SUM, tuple(parts), residue))
 
-    def product(self, powers: Iterable[tuple[Formula, int]], scale: Scalar = 1) -> Formula:
+    def product(self, powers: Iterable[tuple[Quantity, int]], scale: Scalar = 1) -> Quantity:
         """Return a number times the product of some formulas, each to a whole power."""
         parts, residue = [], 1
         for formula, power in powers:
@@ -297,16 +297,16 @@ class Graph:
             return scale
         if len(parts) == 1 and parts[0][1] == 1:
             return self.line(0, scale, parts[0][0])
-        return self.line(0, scale, self._node(Kind.PRODUCT, tuple(parts), residue))
+        return self.line(0, scale, self._node(TermKind.PRODUCT, tuple(parts), residue))
 
-    def _node(self, kind: Kind, parts: Parts, residue: int) -> Formula:
+    def _node(self, kind: TermKind, parts: Parts, residue: int) -> Quantity:
         length = sum(part.length for part, _ in parts)
         # One share of a whole is not written as 1 minus the other.
-        is_quotient = kind is Kind.PRODUCT and any(power < 0 for _, power in parts)
+        is_quotient = kind is TermKind.PRODUCT and any(power < 0 for _, power in parts)
         known = self._known_as(residue, length, is_quotient)
         return self._new(kind, parts, residue, length) if known is None else known
 
-    def without_scale(self, formula: Formula) -> tuple[Scalar, Term | None]:
+    def without_scale(self, formula: Quantity) -> tuple[Scalar, Term | None]:
         """Split a formula into a number and a factor, such as 2x - 2 into -2 and 1 - x."""
         if not isinstance(formula, Term):
             return formula, None
@@ -318,7 +318,7 @@ class Graph:
             own, factor = self.without_scale(line)
             return number * own, factor
         scale = content((constant, slope))
-        if constant == -slope and core.kind is Kind.PRODUCT and core.sample > 1:
+        if constant == -slope and core.kind is TermKind.PRODUCT and core.sample > 1:
             scale = slope  # As in (1 + r)³ - 1.
         elif constant < 0 and (constant + slope <= 0 or constant == -scale):
             scale = -scale
@@ -331,7 +331,7 @@ class Graph:
         return 1, formula
 
     def factors(
-        self, formula: Formula, opens: Callable[[Term], bool] = lambda term: True
+        self, formula: Quantity, opens: Callable[[Term], bool] = lambda term: True
     ) -> tuple[Scalar, Factors]:
         """Take a formula apart into a number and factors. ``opens`` picks the products to enter."""
         scale, top = self.without_scale(formula)
@@ -339,7 +339,7 @@ class Graph:
         pending = [] if top is None else [(top, 1)]
         while pending:
             factor, power = pending.pop()
-            if factor.kind is Kind.PRODUCT and opens(factor):
+            if factor.kind is TermKind.PRODUCT and opens(factor):
                 parts = cast("tuple[tuple[Term, int], ...]", factor.parts[::-1])
                 pending += parts if power == 1 else [(part, power * own) for part, own in parts]
             else:
@@ -354,19 +354,19 @@ def addends(
     constant, slope, top = as_line(term)
     found = {top: slope}
     # From the top down, so that a sum that is reached in several ways is entered once.
-    sums = [(-top.number, top)] if top.kind is Kind.SUM else []
+    sums = [(-top.number, top)] if top.kind is TermKind.SUM else []
     while sums:
         _, inner = heapq.heappop(sums)
         weight = found.pop(inner)
         for part, own in inner.parts:
-            if part not in found and part.kind is Kind.SUM and opens(part):
+            if part not in found and part.kind is TermKind.SUM and opens(part):
                 heapq.heappush(sums, (-part.number, part))
             found[part] = found.get(part, 0) + weight * own
     ordered = sorted(found, key=lambda addend: addend.number)
     return constant, {addend: found[addend] for addend in ordered if found[addend]}
 
 
-def below(roots: Iterable[Formula]) -> dict[Term, int]:
+def below(roots: Iterable[Quantity]) -> dict[Term, int]:
     """Return the terms that some formulas hold, parts first, each with its number of uses."""
     uses: dict[Term, int] = {}
     pending = [root for root in roots if isinstance(root, Term)]

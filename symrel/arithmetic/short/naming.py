@@ -8,7 +8,7 @@ import sympy
 
 from symrel import symbols
 from symrel.arithmetic.definitions import Namer, symbols_in
-from symrel.arithmetic.short.graph import Formula, Kind, Term, as_line, below
+from symrel.arithmetic.short.graph import Quantity, Term, TermKind, as_line, below
 
 _LONGEST_BRACKET = 24
 _DEEPEST_BRACKET = 3
@@ -24,21 +24,21 @@ class Names(NamedTuple):
     lengths: list[int]  # Of each definition and each result.
 
 
-def names_for(roots: Sequence[Formula], hints: Mapping[int, sympy.Symbol]) -> Names:
+def names_for(roots: Sequence[Quantity], hints: Mapping[int, sympy.Symbol]) -> Names:
     """Choose what to define, and name it.
 
     Gates and modules have their names already. Any other term gets one if it is a long bracket or
     if that saves symbols, and so does each gamma and digamma function.
     """
     terms = below(roots)
-    atoms = [term for term in terms if term.kind is Kind.ATOM]
+    atoms = [term for term in terms if term.kind is TermKind.ATOM]
     chosen, lengths = _chosen(roots, terms, ())
     # If one component's law gets a name, all do, or the same thing would look different.
     laws = {atom for atom in atoms if atom.length > 1 and atom.residue in hints}
     if not laws.isdisjoint(chosen):
         chosen, lengths = _chosen(roots, terms, laws)
     namer = Namer(symbol.name for atom in atoms for symbol in symbols_in(atom.expr))
-    names = {term: namer.like(term.expr) for term in chosen if term.kind is Kind.NAME}
+    names = {term: namer.like(term.expr) for term in chosen if term.kind is TermKind.NAME}
     for term in chosen:
         if term not in names:
             wanted = hints.get(term.residue)
@@ -48,7 +48,7 @@ def names_for(roots: Sequence[Formula], hints: Mapping[int, sympy.Symbol]) -> Na
 
 
 def _chosen(
-    roots: Sequence[Formula], terms: dict[Term, int], wanted: Container[Term]
+    roots: Sequence[Quantity], terms: dict[Term, int], wanted: Container[Term]
 ) -> tuple[list[Term], list[int]]:
     """Return the terms that get a name, and the length of each definition and each result."""
     tops = [x for x in roots if isinstance(x, Term)]
@@ -56,12 +56,14 @@ def _chosen(
     in_brackets: set[Term] = set()
     defining: set[Term] = set()
     for term in terms:
-        if term.kind is not Kind.LINE:
+        if term.kind is not TermKind.LINE:
             uses.update(as_line(part)[2] for part, _ in term.parts)
-        if term.kind is Kind.NAME:
+        if term.kind is TermKind.NAME:
             defining.add(as_line(term.parts[0][0])[2])
-        elif term.kind is Kind.PRODUCT:
-            in_brackets.update(as_line(x)[2] for x, _ in term.parts if x.kind is not Kind.PRODUCT)
+        elif term.kind is TermKind.PRODUCT:
+            in_brackets.update(
+                as_line(x)[2] for x, _ in term.parts if x.kind is not TermKind.PRODUCT
+            )
     outermost = _outermost_products(tops, terms)
     chosen, written = [], []
     lengths: dict[Term, int] = {}
@@ -69,7 +71,7 @@ def _chosen(
     for term in terms:
         length = sum(lengths[part] for part, _ in term.parts) if term.parts else term.length
         depth = max((depths[part] for part, _ in term.parts), default=0)
-        depth += term in in_brackets and term.kind is not Kind.ATOM
+        depth += term in in_brackets and term.kind is not TermKind.ATOM
         # Two symbols, as in q + Δq or Q' - Q, say more than a numbered name would.
         if term in outermost:  # Each entry of a table shows its own factors, unless they are many.
             is_worth_it = uses[term] > 1 and length > _LONGEST_SHARED_FACTORS
@@ -78,7 +80,7 @@ def _chosen(
         is_long = term in in_brackets and (length > _LONGEST_BRACKET or depth > _DEEPEST_BRACKET)
         is_defined = term in defining and uses[term] == 1
         is_needed = (is_worth_it or is_long) and not is_defined
-        if is_needed or term.kind is Kind.NAME or term in wanted:
+        if is_needed or term.kind is TermKind.NAME or term in wanted:
             chosen.append(term)
             written.append(1 + length)
             length, depth = 1, 0
@@ -90,9 +92,9 @@ def _outermost_products(tops: Sequence[Term], terms: dict[Term, int]) -> set[Ter
     """Return the products that are factors of a whole result."""
     found = {core for constant, _, core in map(as_line, tops) if not constant}
     for term in reversed(terms):
-        if term in found and term.kind is Kind.PRODUCT:
+        if term in found and term.kind is TermKind.PRODUCT:
             found.update(part for part, _ in term.parts)
-    return {term for term in found if term.kind is Kind.PRODUCT}
+    return {term for term in found if term.kind is TermKind.PRODUCT}
 
 
 def _special_functions(atoms: list[Term]) -> dict[sympy.Expr, sympy.Symbol]:

@@ -10,10 +10,10 @@ from symrel.arithmetic.short import splitting
 from symrel.arithmetic.short.gathering import Row, divided, gathered, in_most
 from symrel.arithmetic.short.graph import (
     Factors,
-    Formula,
-    Kind,
+    Quantity,
     Scalar,
     Term,
+    TermKind,
     as_line,
     length_of,
     over,
@@ -32,9 +32,9 @@ class Divider:
     def __init__(self, shortener: Shortener) -> None:
         self._shortener = shortener
         self._graph = shortener.graph
-        self._relative: dict[Formula, tuple[Factors, Formula] | None] = {}
+        self._relative: dict[Quantity, tuple[Factors, Quantity] | None] = {}
 
-    def quotient(self, top: Formula, bottom: Formula) -> Formula:
+    def quotient(self, top: Quantity, bottom: Quantity) -> Quantity:
         """Return the shortest quotient that can be found. The bottom must not be zero."""
         above, below = self._shortener.copy(top), self._shortener.copy(bottom)
         plain = self._graph.product([(above, 1), (below, -1)])
@@ -56,11 +56,11 @@ class Divider:
                 return other
         return best
 
-    def _merged(self, product: Formula) -> Formula:
+    def _merged(self, product: Quantity) -> Quantity:
         scale, factors = self._graph.factors(product)
         return self._graph.product(factors.items(), scale)
 
-    def _cancelled(self, above: Term, below: Term) -> Iterator[Formula]:
+    def _cancelled(self, above: Term, below: Term) -> Iterator[Quantity]:
         if (reduced := self._in_lowest_terms(above, below)) is not None:
             yield reduced
         (top_scale, top), (bottom_scale, bottom) = map(self._graph.factors, (above, below))
@@ -87,7 +87,7 @@ class Divider:
             scale *= Fraction(behind[0]) ** power
             factors = divided(factors, {name: power} | {x: -n * power for x, n in own.items()})
 
-    def _in_lowest_terms(self, above: Term, below: Term) -> Formula | None:
+    def _in_lowest_terms(self, above: Term, below: Term) -> Quantity | None:
         """Cancel a common factor that neither part shows, as powers of one symbol may hide."""
         region = self._shortener.region([above, below])
         polynomials = region.polynomials([above, below]) if region else None
@@ -101,11 +101,11 @@ class Divider:
             return None
         weights, search = self._shortener.weights(region.leaves), self._shortener.search
 
-        def written(polynomial: PolyElement) -> Formula:
+        def written(polynomial: PolyElement) -> Quantity:
             terms = {m: over(int(c.numerator), int(c.denominator)) for m, c in polynomial.items()}
             return search.shortest(terms, weights).build(region.leaves)
 
-        def shortest(polynomial: PolyElement) -> Formula:
+        def shortest(polynomial: PolyElement) -> Quantity:
             number, factors = polynomial.sqf_list()
             if all(power == 1 for _, power in factors):
                 return written(polynomial)
@@ -116,11 +116,11 @@ class Divider:
         powers = zip(map(shortest, cofactors), (1, -1), strict=True)
         return self._merged(self._graph.product(powers))
 
-    def _over(self, rows: list[Row], divisor: Factors) -> Formula:
+    def _over(self, rows: list[Row], divisor: Factors) -> Quantity:
         rows = [(scale, divided(factors, divisor)) for scale, factors in rows]
         return gathered(self._graph, rows, self._shortener.shortened)
 
-    def _term_by_term(self, rows: list[Row], below: Term) -> Formula | None:
+    def _term_by_term(self, rows: list[Row], below: Term) -> Quantity | None:
         """Divide each addend on its own. So the hazard of a series is a sum of hazards."""
         held = {factor for _, factors in rows for factor in factors}
         scale, divisor = self._with_names_opened(
@@ -131,7 +131,7 @@ class Divider:
             return self._graph.line(0, over(1, scale), self._over(rows, divisor))
         return None
 
-    def _as_relative(self, bottom: Formula) -> tuple[Factors, Formula] | None:
+    def _as_relative(self, bottom: Quantity) -> tuple[Factors, Quantity] | None:
         """Write a sum whose addends each lack a few factors as those factors times a short sum.
 
         So a·y·z + x·b·z + x·y·c is x·y·z times a/x + b/y + c/z.
@@ -146,10 +146,10 @@ class Divider:
 def _product_behind(factor: Term) -> tuple[Scalar, Term] | None:
     """Return k and the product x, if a factor is a name for k·x, or one for 1 - k·x from 1."""
     constant, slope, name = as_line(factor)
-    if name.kind is not Kind.NAME:
+    if name.kind is not TermKind.NAME:
         return None
     own_constant, own_slope, core = as_line(name.parts[0][0])
-    is_product = core.kind is Kind.PRODUCT and constant + slope * own_constant == 0
+    is_product = core.kind is TermKind.PRODUCT and constant + slope * own_constant == 0
     return (slope * own_slope, core) if is_product else None
 
 

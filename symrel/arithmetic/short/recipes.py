@@ -10,21 +10,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from symrel.arithmetic.short import splitting
-from symrel.arithmetic.short.graph import Formula, Scalar, over
+from symrel.arithmetic.short.graph import Quantity, Scalar, over
 from symrel.arithmetic.short.splitting import Monomials
 
-Weights = tuple[int, ...]
+Lengths = tuple[int, ...]
 """The length of the formula that each variable stands for."""
 
 _MOST_VARIABLES_FOR_ALL_PIVOTS = 5
 _MOST_VARIABLES_FOR_TWO_PIVOTS = 8
-_WORK = 2_000_000  # Monomials times variables: a second or two. After that, one pivot is tried.
+_MOST_WORK = (
+    2_000_000  # Monomials times variables: a second or two. After that, one pivot is tried.
+)
 
 
 class Recipe(NamedTuple):
     """A way to write a polynomial. ``build`` follows it on formulas for the variables."""
 
-    build: Callable[[Sequence[Formula]], Formula]
+    build: Callable[[Sequence[Quantity]], Quantity]
     length: int = 0
     depth: int = 0
     brackets: int = 0
@@ -36,7 +38,7 @@ class Recipe(NamedTuple):
         return self.length, self.depth, self.brackets
 
 
-def _variable(place: int, weights: Weights) -> Recipe:
+def _variable(place: int, weights: Lengths) -> Recipe:
     return Recipe(lambda xs: xs[place], weights[place])
 
 
@@ -77,15 +79,15 @@ class Search:
     """Finds recipes, and remembers them for polynomials of the same shape."""
 
     def __init__(self) -> None:
-        self._found: dict[tuple[frozenset[tuple[tuple[int, ...], Scalar]], Weights], Recipe] = {}
-        self._work_left = _WORK
+        self._found: dict[tuple[frozenset[tuple[tuple[int, ...], Scalar]], Lengths], Recipe] = {}
+        self._work_left = _MOST_WORK
 
     @property
-    def is_tired(self) -> bool:
+    def is_exhausted(self) -> bool:
         """Whether it has done as much work as one result is worth."""
         return self._work_left < 0
 
-    def shortest(self, polynomial: Monomials, weights: Weights) -> Recipe:
+    def shortest(self, polynomial: Monomials, weights: Lengths) -> Recipe:
         """Return the shortest recipe that the search finds."""
         places, own = splitting.compact(polynomial)
         if not places:
@@ -99,7 +101,7 @@ class Search:
         found = self._found[key]
         return found._replace(build=lambda xs: scale * found.build([xs[n] for n in places]))
 
-    def _candidates(self, polynomial: Monomials, weights: Weights) -> Iterator[Recipe]:
+    def _candidates(self, polynomial: Monomials, weights: Lengths) -> Iterator[Recipe]:
         yield _sum(0, (
             (coefficient, _product((_variable(n, weights), e) for n, e in enumerate(monomial)))
             for monomial, coefficient in sorted(polynomial.items())
@@ -118,7 +120,7 @@ class Search:
             for place in self._pivots(polynomial, weights):
                 yield from self._pivotal(polynomial, weights, place)
 
-    def _split(self, polynomial: Monomials, weights: Weights) -> Recipe | None:
+    def _split(self, polynomial: Monomials, weights: Lengths) -> Recipe | None:
         if len(weights) == 1:
             return None
         if pair := splitting.merged_pair(polynomial):
@@ -143,22 +145,22 @@ class Search:
             return _sum(constant, [(1, product)])
         return None
 
-    def _pivots(self, polynomial: Monomials, weights: Weights) -> Sequence[int]:
+    def _pivots(self, polynomial: Monomials, weights: Lengths) -> Sequence[int]:
         """Return the variables to try: all of a few, or those that leave the simplest cases."""
         count = len(weights)
-        if count <= _MOST_VARIABLES_FOR_ALL_PIVOTS and not self.is_tired:
+        if count <= _MOST_VARIABLES_FOR_ALL_PIVOTS and not self.is_exhausted:
             return range(count)
 
-        def tangle(place: int) -> tuple[int, int]:
+        def difficulty(place: int) -> tuple[int, int]:
             cases = splitting.cofactors(polynomial, place)[:2]
             size = sum(2 ** splitting.unmerged_variables(case) for case in cases)
             return size * weights[place], sum(map(len, cases))
 
         self._work_left -= len(polynomial) * count**2
-        tries_two = count <= _MOST_VARIABLES_FOR_TWO_PIVOTS and not self.is_tired
-        return sorted(range(count), key=tangle)[: 1 + tries_two]
+        tries_two = count <= _MOST_VARIABLES_FOR_TWO_PIVOTS and not self.is_exhausted
+        return sorted(range(count), key=difficulty)[: 1 + tries_two]
 
-    def _pivotal(self, polynomial: Monomials, weights: Weights, place: int) -> Iterator[Recipe]:
+    def _pivotal(self, polynomial: Monomials, weights: Lengths, place: int) -> Iterator[Recipe]:
         x = _variable(place, weights)
         at_one, at_zero, slope = splitting.cofactors(polynomial, place)
         is_plain_sum = all(coefficient > 0 for coefficient in polynomial.values())
@@ -174,7 +176,7 @@ class Search:
             yield recipe if is_plain_sum else unusual
 
     def _by_powers(
-        self, polynomial: Monomials, weights: Weights, degrees: Sequence[int]
+        self, polynomial: Monomials, weights: Lengths, degrees: Sequence[int]
     ) -> Iterator[Recipe]:
         """Take out powers of x and of 1 - x, or else collect the powers of one variable."""
         for constant in (0, 1):
@@ -188,7 +190,7 @@ class Search:
                 yield _sum(constant, [(1, _product([*powers, (self.shortest(rest, weights), 1)]))])
         if len(weights) > 1:
             places = sorted(range(len(weights)), key=lambda n: over(degrees[n], weights[n]))
-            for place in places[: 1 if self.is_tired or len(weights) > 3 else 3]:
+            for place in places[: 1 if self.is_exhausted or len(weights) > 3 else 3]:
                 x, by_power = _variable(place, weights), splitting.collected(polynomial, place)
                 yield _plus(*(
                     _product([(x, power), (self.shortest(coefficient, weights), 1)])

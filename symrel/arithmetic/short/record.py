@@ -9,11 +9,11 @@ import mpmath
 import sympy
 
 from symrel.arithmetic.definitions import is_numbered, written_length
-from symrel.arithmetic.short.graph import Formula, Graph, Scalar, Term, as_line, over
+from symrel.arithmetic.short.graph import Graph, Quantity, Scalar, Term, as_line, over
 from symrel.arithmetic.values import Value, as_fraction, as_value
 from symrel.arithmetic.where import Named, Where, separated
 
-_SMALL = (0.2, 0.3)
+_RANGE_OF_SAMPLES = (0.2, 0.3)
 _IN_FLOATS: dict[type, Callable[..., float]] = {
     sympy.Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: math.prod(factors),
@@ -57,7 +57,7 @@ class Record:
         self.spellings: dict[int, sympy.Expr] = {}
         self._samples: dict[sympy.Symbol, float] = {}
         self._random = random.Random(0)
-        self._lifted: dict[sympy.Expr, Formula] = {}
+        self._lifted: dict[sympy.Expr, Quantity] = {}
 
     def label(self, formula: object, name: sympy.Symbol, shortest: int = 2) -> None:
         """Give a formula a name, unless it has one or comes out with fewer symbols than this."""
@@ -70,14 +70,14 @@ class Record:
         if isinstance(formula, Term):
             self.hints.setdefault(formula.residue, name)
 
-    def lift(self, value: Value) -> Formula:
+    def lift(self, value: Value) -> Quantity:
         """Bring a number or an expression into the graph. A float is the decimal that was typed."""
         if not isinstance(value, sympy.Expr):
             return over(*as_fraction(value).as_integer_ratio())
         if not isinstance(value, Where):
             return self._expression(value, self._lifted, {})
         (expr,), definitions = separated([value])
-        known: dict[sympy.Expr, Formula] = {}
+        known: dict[sympy.Expr, Quantity] = {}
         for name, definition in definitions.items():
             known[name] = self._expression(definition, known, definitions)
             if not is_numbered(name):
@@ -85,9 +85,9 @@ class Record:
         return self._expression(expr, known, definitions)
 
     def _expression(
-        self, expr: sympy.Expr, known: dict[sympy.Expr, Formula], definitions: Named
-    ) -> Formula:
-        def lifted(part: sympy.Expr) -> Formula:
+        self, expr: sympy.Expr, known: dict[sympy.Expr, Quantity], definitions: Named
+    ) -> Quantity:
+        def lifted(part: sympy.Expr) -> Quantity:
             return self._expression(part, known, definitions)
 
         if expr in known:
@@ -119,7 +119,7 @@ class Record:
         """Return the value where each symbol is small, or nan if that is not plain."""
         if expr.is_Symbol:
             if expr not in self._samples:
-                self._samples[expr] = self._random.uniform(*_SMALL)
+                self._samples[expr] = self._random.uniform(*_RANGE_OF_SAMPLES)
             return self._samples[expr]
         try:
             if expr.is_Atom:

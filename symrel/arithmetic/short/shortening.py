@@ -12,11 +12,11 @@ from symrel.arithmetic.short import splitting
 from symrel.arithmetic.short.gathering import Row, divided, gathered
 from symrel.arithmetic.short.graph import (
     Factors,
-    Formula,
     Graph,
-    Kind,
+    Quantity,
     Scalar,
     Term,
+    TermKind,
     addends,
     as_line,
     below,
@@ -36,7 +36,7 @@ _MOST_FACTORS_TO_GATHER = 400_000
 _MOST_FACTORS_TO_MATCH = 40
 _MOST_ADDENDS_TO_MULTIPLY = 64
 _WORTH_A_NEW_SHAPE = 0.85
-_SLACK = 20  # A part may be this many times too long, since a factor may yet cancel.
+_LENGTH_TO_SPARE = 20  # A part may be this many times too long, since a factor may yet cancel.
 
 
 def too_long_factored() -> TooLong:
@@ -58,7 +58,7 @@ class _Rewriting(NamedTuple):
     is_final: bool
     expanded_length: int
 
-    def is_better_than(self, total: Formula) -> bool:
+    def is_better_than(self, total: Quantity) -> bool:
         """Tell whether it is worth giving up a sum's shape: if that saves much, or its brackets."""
         length = length_of(total)
         most = length if self.is_final or not self.recipe.brackets else length * _WORTH_A_NEW_SHAPE
@@ -68,7 +68,7 @@ class _Rewriting(NamedTuple):
 class Shortener:
     """Copies formulas from a record into its own ``graph``, and shortens them on the way."""
 
-    def __init__(self, record: Record, roots: Sequence[Formula], is_thorough: bool) -> None:
+    def __init__(self, record: Record, roots: Sequence[Quantity], is_thorough: bool) -> None:
         """``is_thorough`` rewrites every sum, and not only those that are inside no other."""
         self.record = record
         self.graph = Graph()
@@ -76,8 +76,8 @@ class Shortener:
         labelled = [label.term for label in record.labels.values()]
         self._uses = below([*roots, *labelled])
         self._rewritten = self._uses.keys() if is_thorough else self._outermost_sums(roots)
-        self._copies: dict[Term, Formula] = {}
-        self._shortened: dict[Term, Formula] = {}
+        self._copies: dict[Term, Quantity] = {}
+        self._shortened: dict[Term, Quantity] = {}
         self._large_terms_left = _TERMS_FOR_LARGE_REGIONS
         self._named_products: dict[Term, tuple[Term, Factors]] = {}  # By their first factors.
         self._lengths: dict[Term, int] = {}
@@ -88,7 +88,7 @@ class Shortener:
         for term in sorted(labelled, key=lambda term: term.number):
             self.copy(term)
 
-    def _outermost_sums(self, roots: Sequence[Formula]) -> set[Term]:
+    def _outermost_sums(self, roots: Sequence[Quantity]) -> set[Term]:
         """Return the terms that are inside no sum, counting from each root and from each name.
 
         Further in, the nodes of a diagram share their parts, and rewriting them one by one would
@@ -97,14 +97,14 @@ class Shortener:
         found = {x for x in roots if isinstance(x, Term)}
         found.update(x for x in self._uses if self._has_label(as_line(x)[2]))
         for term in reversed(self._uses):
-            if term in found and term.kind is not Kind.SUM:
+            if term in found and term.kind is not TermKind.SUM:
                 found.update(part for part, _ in term.parts)
         return found
 
     def _has_label(self, term: Term) -> bool:
         return term.residue in self.record.labels
 
-    def copy(self, formula: Formula) -> Formula:
+    def copy(self, formula: Quantity) -> Quantity:
         """Return the short formula that equals one of the record's."""
         if not isinstance(formula, Term):
             return formula
@@ -121,13 +121,13 @@ class Shortener:
                 pending += reversed(missing)
                 continue
             copy = self._copies[term] = self._labelled(term, self._built(term, rewritings[term]))
-            if not self.record.uses_names and length_of(copy) > _SLACK * limits.terms:
+            if not self.record.uses_names and length_of(copy) > _LENGTH_TO_SPARE * limits.terms:
                 raise too_long_factored()
         return self._copies[formula]
 
     def _rewriting_of_recorded(self, term: Term) -> _Rewriting | None:
         core = as_line(term)[2]
-        if core.kind is not Kind.SUM or term not in self._rewritten:
+        if core.kind is not TermKind.SUM or term not in self._rewritten:
             return None
         return None if core is not term and self._has_label(core) else self._rewriting(term)
 
@@ -144,7 +144,7 @@ class Shortener:
         before = region.length_with_names() if self.record.uses_names else term.length
         before = min(before, self._lengths.get(term, term.length))
         is_promising = is_probability or len(polynomial) * len(leaves) <= _SMALL_POLYNOMIAL
-        if expanded_length > before and (self.search.is_tired or not is_promising):
+        if expanded_length > before and (self.search.is_exhausted or not is_promising):
             return None
         recipe = self.search.shortest(polynomial, weights)
         if recipe.length > before:
@@ -167,35 +167,35 @@ class Shortener:
         if rewriting:
             own = () if rewriting.is_final else addends(term, self._is_private)[1]
             return [*rewriting.leaves, *own]
-        if term.kind is Kind.SUM:
+        if term.kind is TermKind.SUM:
             return list(addends(term, self._is_private)[1])
         return [part for part, _ in term.parts]
 
     def _is_private(self, term: Term) -> bool:
         return self._uses[term] == 1 and not self._has_label(term)
 
-    def _built(self, term: Term, rewriting: _Rewriting | None) -> Formula:
+    def _built(self, term: Term, rewriting: _Rewriting | None) -> Quantity:
         graph, copies = self.graph, self._copies
         if rewriting:
             total = None if rewriting.is_final else self._sum(term)
             if total is None or rewriting.is_better_than(total):
                 return rewriting.recipe.build([copies[leaf] for leaf in rewriting.leaves])
             return total
-        if term.kind is Kind.ATOM:
+        if term.kind is TermKind.ATOM:
             return graph.atom(term.expr, term.length, term.sample, term.residue)
-        if term.kind is Kind.LINE:
+        if term.kind is TermKind.LINE:
             constant, slope, core = as_line(term)
             return graph.line(constant, slope, copies[core])
-        if term.kind is Kind.PRODUCT:
+        if term.kind is TermKind.PRODUCT:
             return self._product([(copies[part], int(power)) for part, power in term.parts])
         return self._sum(term)
 
-    def _sum(self, term: Term) -> Formula:
+    def _sum(self, term: Term) -> Quantity:
         constant, parts = addends(term, self._is_private)
         total = self.graph.total((self._copies[part], slope) for part, slope in parts.items())
         return constant + (self._gathered(total) if term in self._rewritten else total)
 
-    def _product(self, powers: list[tuple[Formula, int]]) -> Formula:
+    def _product(self, powers: list[tuple[Quantity, int]]) -> Quantity:
         """Multiply. Where the factors share an atom, equal ones become a power."""
         product = self.graph.product(powers)
         atoms = [x.atoms for x, _ in powers if isinstance(x, Term)]
@@ -206,9 +206,9 @@ class Shortener:
             return min([product, *self._multiplied_in(scale, factors)], key=length_of)
         return product
 
-    def _multiplied_in(self, scale: Scalar, factors: Factors) -> Iterator[Formula]:
+    def _multiplied_in(self, scale: Scalar, factors: Factors) -> Iterator[Quantity]:
         """Take factors into a sum where they cancel, as λ(1/λ - 1/Λ) becomes 1 - λ/Λ."""
-        sums = [x for x, power in factors.items() if power == 1 and x.kind is Kind.SUM]
+        sums = [x for x, power in factors.items() if power == 1 and x.kind is TermKind.SUM]
         if len(sums) == 1 and len(sums[0].parts) <= _MOST_ADDENDS_TO_MULTIPLY:
             divisor = {x: -power for x, power in factors.items() if x is not sums[0]}
             rows = self._rows_of(addends(sums[0])[1])
@@ -220,7 +220,7 @@ class Shortener:
         rows = ((slope, self.graph.factors(part)) for part, slope in parts.items())
         return [(slope * scale, factors) for slope, (scale, factors) in rows]
 
-    def _labelled(self, term: Term, copy: Formula) -> Formula:
+    def _labelled(self, term: Term, copy: Quantity) -> Quantity:
         if (label := self.record.labels.get(term.residue)) is None:
             return copy
         definition = self.graph.line(label.constant, label.slope, copy)
@@ -228,12 +228,12 @@ class Shortener:
             self.record.hint(definition, label.name)
             return copy
         name = self.graph.name(label.name, definition)
-        if definition.kind is Kind.PRODUCT and definition.length <= _MOST_FACTORS_TO_MATCH:
+        if definition.kind is TermKind.PRODUCT and definition.length <= _MOST_FACTORS_TO_MATCH:
             factors = self.graph.factors(definition)[1]
             self._named_products[next(iter(factors))] = name, factors
         return self.graph.line(over(-label.constant, label.slope), over(1, label.slope), name)
 
-    def with_named_products(self, formula: Formula) -> Formula:
+    def with_named_products(self, formula: Quantity) -> Quantity:
         """Write the name of an AND gate wherever a result has all of that gate's factors."""
         if not self._named_products or length_of(formula) > _MOST_FACTORS_TO_MATCH:
             return formula
@@ -247,12 +247,12 @@ class Shortener:
                 formula = self.graph.product(factors.items(), scale)
         return formula
 
-    def rows(self, recorded: Formula) -> list[Row]:
+    def rows(self, recorded: Quantity) -> list[Row]:
         """Return the addends of one of the record's sums, each shortened on its own.
 
         The list is empty for anything but a sum, and for a sum that must stay in one piece.
         """
-        if not isinstance(recorded, Term) or as_line(recorded)[2].kind is not Kind.SUM:
+        if not isinstance(recorded, Term) or as_line(recorded)[2].kind is not TermKind.SUM:
             return []
         constant, parts = addends(recorded, self._is_private)
         if self._has_label(as_line(recorded)[2]) or not self._can_gather(recorded, len(parts)):
@@ -265,7 +265,7 @@ class Shortener:
         size = min(total.length, count * total.atoms.bit_count())
         return size <= _MOST_FACTORS_TO_GATHER and not is_diagram
 
-    def _gathered(self, total: Formula) -> Formula:
+    def _gathered(self, total: Quantity) -> Quantity:
         if not isinstance(total, Term):
             return total
         constant, parts = addends(total)
@@ -274,9 +274,9 @@ class Shortener:
         shorter = constant + gathered(self.graph, self._rows_of(parts), self.shortened)
         return min(total, shorter, key=length_of)
 
-    def shortened(self, total: Formula) -> Formula:
+    def shortened(self, total: Quantity) -> Quantity:
         """Shorten a sum of formulas that are short already."""
-        if not isinstance(total, Term) or as_line(total)[2].kind is not Kind.SUM:
+        if not isinstance(total, Term) or as_line(total)[2].kind is not TermKind.SUM:
             return total
         if total not in self._shortened:
             self._shortened[total] = total

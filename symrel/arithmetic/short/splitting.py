@@ -84,7 +84,7 @@ def without_roots(polynomial: Monomials, place: int) -> tuple[int, int, Monomial
     return lowest, divisions, _summed(terms)
 
 
-class Pair(NamedTuple):
+class MergedPair(NamedTuple):
     """Two variables that act only through z, which is a new last variable of ``polynomial``.
 
     Each has a line c + k·x, and z is the product or the sum of the two lines.
@@ -96,7 +96,7 @@ class Pair(NamedTuple):
     polynomial: Monomials
 
 
-def merged_pair(polynomial: Monomials) -> Pair | None:
+def merged_pair(polynomial: Monomials) -> MergedPair | None:
     """Find two variables in series, in parallel or in a plain sum."""
     columns = enumerate(zip(*polynomial, strict=True))
     # For each variable of degree one, a bit mask of the monomials that hold it.
@@ -109,7 +109,7 @@ def merged_pair(polynomial: Monomials) -> Pair | None:
     return None
 
 
-def _as_pair(polynomial: Monomials, i: int, j: int) -> Pair | None:
+def _as_pair(polynomial: Monomials, i: int, j: int) -> MergedPair | None:
     """Test whether the polynomial is f + (a·x + b·y + c·x·y)·g, where f and g lack x and y."""
     rows: dict[Monomial, list[Scalar]] = {}
     for monomial, coefficient in polynomial.items():
@@ -138,7 +138,7 @@ def _as_pair(polynomial: Monomials, i: int, j: int) -> Pair | None:
     for rest, row in rows.items():
         slope = over(row[lead], size)
         terms += [((*rest, 0), row[0] - slope * constant), ((*rest, 1), slope)]
-    return Pair((i, j), lines, bool(c), _summed(terms))
+    return MergedPair((i, j), lines, bool(c), _summed(terms))
 
 
 def is_like_a_probability(polynomial: Monomials) -> bool:
