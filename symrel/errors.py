@@ -1,4 +1,4 @@
-"""The one family of exceptions."""
+"""The exceptions that symrel raises on purpose."""
 
 
 class SymrelError(Exception):
@@ -10,7 +10,7 @@ class ModelError(SymrelError, ValueError):
 
 
 class UnknownName(ModelError, KeyError):
-    """A failed look-up. It is a ``KeyError`` too, so that tables behave as mappings."""
+    """A name is not known. This is a ``KeyError`` too, so that tables behave as mappings."""
 
     __str__ = ModelError.__str__  # KeyError would wrap the message in quotes.
 

@@ -1,6 +1,6 @@
-r"""Names as LaTeX that prints them verbatim, and back.
+r"""LaTeX that prints a name exactly as it was typed, and the way back to the name.
 
-The escapes are all in math mode, because MathJax shows ``\_`` inside ``\text`` as it stands.
+The escapes are all in math mode, because MathJax shows ``\_`` inside ``\text`` with its backslash.
 Each character has its own token, so two names never share a spelling.
 """
 

@@ -30,7 +30,7 @@ def as_name(name: object) -> str:
 
 
 def as_items(items: object, what: str) -> list[object]:
-    """List a collection. A string is refused, or it would be read letter by letter."""
+    """Return a collection as a list. A string is refused, or it would be read letter by letter."""
     if isinstance(items, str | bytes) or hasattr(items, "items") or not isinstance(items, Iterable):
         raise ModelError(f"{what} must be a list, not {shown(items)}")
     return list(items)
@@ -81,7 +81,7 @@ def check_choice(value: object, choices: Collection[str], what: str) -> None:
 
 
 def as_count(value: object, what: str, least: int = 1) -> int:
-    """Return a whole number, or refuse it by name."""
+    """Return a value as an int, or raise an error that names it as ``what``."""
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise ModelError(f"{what} must be a whole number, {least} or more, not {shown(value)}")
     return int(value)

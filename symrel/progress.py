@@ -12,7 +12,7 @@ _QUIET_SECONDS = 3.0
 
 
 class Progress:
-    """The share of some work that is done. Use it in a ``with`` statement."""
+    """A bar that shows how much of some work is done. Use it in a ``with`` statement."""
 
     def __init__(self, what: str) -> None:
         self._what = what

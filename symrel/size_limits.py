@@ -12,7 +12,7 @@ _IN_BLOCK: ContextVar[dict[str, int]] = ContextVar("limits")
 
 
 class _Limit:
-    """One limit: that of the innermost ``with`` block that sets it, or else the shared one."""
+    """One limit. Its value comes from the innermost block that sets it, or else from _SHARED."""
 
     def __init__(self, default: int) -> None:
         self._default = default
@@ -69,7 +69,18 @@ class Limits:
 
     @contextmanager
     def __call__(self, **values: int) -> Iterator[None]:
-        """Change the limits that are named, until the block ends."""
+        """Change some limits until a ``with`` block ends, in the current thread alone.
+
+        Parameters
+        ----------
+        **values
+            The new limits by name, each a positive number.
+
+        Returns
+        -------
+        context manager
+            It brings the earlier limits back when the block ends, also after an error.
+        """
         for name, value in values.items():
             if name not in _SHARED:
                 raise ModelError(f"there is no limit {name!r}; choose from {', '.join(_SHARED)}")
@@ -89,10 +100,10 @@ limits = Limits()
 
 
 def python_nodes() -> int:
-    """Return the limit on nodes held in Python objects, which take eight times the memory."""
+    """Return the limit for nodes that are Python objects, which take eight times the memory."""
     return limits.nodes // 8
 
 
 def terms_at_most(count: int) -> AbstractContextManager[None]:
-    """Give up on long formulas sooner, within a block."""
+    """Lower the limit on terms within a block. A limit that is lower already stays."""
     return limits(terms=max(min(count, limits.terms), 1))

@@ -15,8 +15,6 @@ t = sympy.Symbol("t", positive=True)
 """Time."""
 
 _STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta", "mu", "theta", "k", "m", "s")
-
-
 _CONDITIONAL = re.compile(r"\w+\|~?\w+(,~?\w+)*")
 _BARE = re.compile(r"[A-Za-z]?[0-9]*")
 _NOT = r"{\sim}"
@@ -32,6 +30,16 @@ class Subscripted(NamedTuple):
 def p(name: Name) -> sympy.Symbol:
     """Return the symbol for a component's reliability.
 
+    Parameters
+    ----------
+    name
+        The component's name.
+
+    Returns
+    -------
+    sympy.Symbol
+        The symbol p, with the name as its subscript.
+
     Examples
     --------
     >>> sr.p(1)
@@ -43,7 +51,17 @@ def p(name: Name) -> sympy.Symbol:
 def q(name: Name) -> sympy.Symbol:
     r"""Return the symbol for a component's unreliability.
 
-    A name that SymPy's printer would mangle gets a symbol that prints verbatim.
+    A name that SymPy's printer would mangle gets a symbol that prints exactly as typed.
+
+    Parameters
+    ----------
+    name
+        The component's name.
+
+    Returns
+    -------
+    sympy.Symbol
+        The symbol q, with the name as its subscript.
 
     Examples
     --------
@@ -58,6 +76,16 @@ def q(name: Name) -> sympy.Symbol:
 def dp(name: Name) -> sympy.Symbol:
     """Return the symbol for a change in a component's reliability.
 
+    Parameters
+    ----------
+    name
+        The component's name.
+
+    Returns
+    -------
+    sympy.Symbol
+        The symbol dp, with the name as its subscript.
+
     Examples
     --------
     >>> sr.dp(1)
@@ -68,6 +96,16 @@ def dp(name: Name) -> sympy.Symbol:
 
 def dq(name: Name) -> sympy.Symbol:
     """Return the symbol for a change in a component's unreliability.
+
+    Parameters
+    ----------
+    name
+        The component's name.
+
+    Returns
+    -------
+    sympy.Symbol
+        The symbol dq, with the name as its subscript.
 
     Examples
     --------
@@ -89,7 +127,7 @@ def subscripted(stem: str, name: str) -> sympy.Symbol:
 
 
 def of_several(stem: str, names: Sequence[str | None]) -> sympy.Symbol:
-    """Return the symbol with several names as its subscript. None stands for dots."""
+    """Return the symbol with several names as its subscript. None is printed as an ellipsis."""
     if len(names) == 1 and names[0] is not None:
         return subscripted(stem, names[0])
     written = (r"\ldots" if x is None else x if _BARE.fullmatch(x) else escape(x) for x in names)

@@ -14,6 +14,11 @@ class Between:
 
     Each component's value varies on its own, even where components are given one interval.
 
+    Parameters
+    ----------
+    lo, hi
+        The lower and the upper end: numbers, numerals such as "0.1", or SymPy expressions.
+
     Examples
     --------
     >>> sr.bounds(sr.parallel("A", "B").given(q=sr.Between("0.1", "0.2")))

@@ -1,4 +1,8 @@
-"""Numbers that record what is done to them. A sweep with these leaves an arithmetic circuit."""
+"""Arithmetic circuits: formulas as graphs of operations.
+
+A ``Wire`` acts like a number, but records each operation instead of doing it. So running any
+formula on wires leaves a circuit, which can then be run on intervals or differentiated.
+"""
 
 from __future__ import annotations
 
@@ -65,7 +69,7 @@ class Wire:
         if not isinstance(other, Wire | int | Fraction):
             return NotImplemented
         if isinstance(other, Wire):
-            # A branch of a diagram is kept whole, for its bounds are then far tighter.
+            # Keep w·x + (1 - w)·y as one operation, which has far tighter interval bounds.
             for first, second in ((self, other), (other, self)):
                 for rest, low in _as_product(second):
                     weight = _complement(rest)
@@ -152,12 +156,16 @@ def derivatives(output: Wire, variables: Sequence[Wire]) -> list[Operand]:
 
 
 def _value(operand: Operand) -> Operand:
+    """Return the fraction that a constant wire holds, and any other operand as it is."""
     is_constant = isinstance(operand, Wire) and operand.kind == "constant"
     return operand.operands[0] if is_constant else operand
 
 
 class Shift:
-    """A number with the change that it undergoes, so that what does not change cancels exactly."""
+    """A number before and after a change, with the difference computed on its own.
+
+    Whatever does not change then cancels exactly, which it would not in after - before.
+    """
 
     __slots__ = ("after", "before", "change")
 

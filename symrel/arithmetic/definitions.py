@@ -14,7 +14,7 @@ _COPY_MARK = re.compile(r"\^\{?\(\d+\)\}?")
 
 
 def is_numbered(name: sympy.Symbol) -> bool:
-    """Tell whether a name is one of S_1, S_2, ..., which mean nothing by themselves."""
+    """Tell whether a name is one of S_1, S_2, ..., which stand for no gate or module."""
     return bool(_NUMBERED.fullmatch(name.name))
 
 
@@ -66,7 +66,7 @@ class Definitions:
 
 
 class Namer:
-    """Hands out names, none of which is spelled like another or like a symbol that is taken."""
+    """Makes new names, each spelled unlike the earlier ones and unlike those in ``taken``."""
 
     def __init__(self, taken: Iterable[str]) -> None:
         self.taken = set(taken)
@@ -111,7 +111,10 @@ def derivative(expr: sympy.Expr, slope_of: Callable[[sympy.Symbol], sympy.Expr])
 
 
 def written_length(expr: sympy.Basic, lengths: dict[sympy.Basic, int] | None = None) -> int:
-    """Count how often a symbol occurs. ``lengths`` holds what is known, and gains the rest."""
+    """Count the occurrences of symbols in an expression.
+
+    ``lengths`` is a cache of the counts of subexpressions, which this call adds to.
+    """
     lengths = {} if lengths is None else lengths
     if expr not in lengths:
         parts = (written_length(part, lengths) for part in expr.args)

@@ -1,4 +1,7 @@
-"""The number domains: how values enter a computation, and how its results leave."""
+"""The number domains: how values enter a computation, and how its results leave.
+
+``kinds.NumberKind`` chooses the domain, and ``evaluation.evaluate`` runs a formula in it.
+"""
 
 import decimal
 import math
@@ -33,45 +36,46 @@ from symrel.arithmetic.values import (
 )
 from symrel.generics import K
 
-FACTORS_PER_TERM = 100  # Bounds all the formulas of one result together.
+FACTORS_PER_TERM = 100
+"""All formulas of one result may have this many times ``limits.terms`` factors together."""
 _FLOAT_RANGE = 340  # Decimal digits from 1 down to the last digit of the smallest float.
 _FORTY_DIGITS = decimal.Context(
     40, flags=[], traps=[]
-)  # A float is read from it many times faster.
+)  # A decimal this short turns into a float many times faster.
 
 
 class Ratio(NamedTuple):
-    """A quotient, left for the domain to divide: x/0 is infinite and 0/0 is nan."""
+    """A quotient that a formula returns undivided. The domain makes x/0 infinite and 0/0 nan."""
 
     top: Number
     bottom: Number
 
 
 class Pole(Ratio):
-    """An infinity with the sign of a quotient."""
+    """An infinite result, whose sign is that of top/bottom."""
 
 
 class Domain(ABC):
-    """A kind of arithmetic."""
+    """A kind of arithmetic, with the conversions from users' values and to results."""
 
     @abstractmethod
     def lift(self, value: Value) -> Number:
-        """Bring a value in."""
+        """Convert a user's value into a number of this domain."""
 
     @abstractmethod
     def export(self, number: Number) -> Result:
-        """Take a result out."""
+        """Convert a number of this domain into a result for the user."""
 
     @abstractmethod
     def divide(self, top: Number, bottom: Number) -> Result:
-        """Take a quotient out."""
+        """Divide two numbers of this domain, and return the result for the user."""
 
     def results(self, numbers: Mapping[K, Number]) -> dict[K, Result]:
-        """Take out all that a formula returned."""
+        """Convert all the numbers that a formula returned into results."""
         return {key: self.result(number) for key, number in numbers.items()}
 
     def result(self, number: Number) -> Result:
-        """Take out whatever a formula returned."""
+        """Convert a number, a ``Ratio`` or a ``Pole`` into a result."""
         if not isinstance(number, Ratio):
             return self.export(number)
         quotient = self.divide(*number)
@@ -81,7 +85,10 @@ class Domain(ABC):
         return sympy.sign(quotient) * sympy.oo if is_symbolic else quotient * math.inf
 
     def lift_pair(self, pair: Chances) -> Chances:
-        """Bring in two values so that they add up to 1 exactly. The smaller is the accurate one."""
+        """Convert q and p so that they add up to exactly 1.
+
+        The smaller has the more accurate digits, so the larger is computed from it.
+        """
         first, second = pair
         if isinstance(first, sympy.Expr) or isinstance(second, sympy.Expr) or first <= second:
             lifted = self.lift(first)
@@ -94,12 +101,12 @@ class Domain(ABC):
         return nullcontext()
 
     def context(self) -> dict[type, object]:
-        """Return what a formula finds among its numbers, beside its inputs."""
+        """Return any extra entries that a formula gets in the mapping of its inputs."""
         return {}
 
 
 def over_zero(top: sympy.Expr) -> sympy.Expr:
-    """Divide by zero."""
+    """Return top/0: infinity with the sign of the top, or nan for 0/0."""
     top = sympy.S.One * top
     if top == 0:
         return sympy.nan
@@ -123,7 +130,7 @@ class Polynomials(Domain):
     """Polynomials in the symbols of the data. Floats are computed exactly and rounded last."""
 
     def __init__(self, values: Sequence[Value]) -> None:
-        """Make room for any formula that is linear in each of these values."""
+        """Set up a ring that holds any formula which is linear in each of these values."""
         bounds: Counter[sympy.Expr] = Counter()
         for value in values:
             if isinstance(value, sympy.Expr):
@@ -225,7 +232,7 @@ class Multiprecision(Decimals):
 
 
 class Samples(Domain):
-    """Arrays of floats. It notes the samples whose results it cannot vouch for."""
+    """Arrays of floats. Samples that may have lost their digits are marked in ``doubtful``."""
 
     _UNDERFLOW = 1e-280
 

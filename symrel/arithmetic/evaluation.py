@@ -30,6 +30,7 @@ from symrel.generics import K, T
 from symrel.size_limits import limits, terms_at_most
 
 Inputs = Mapping[Any, Value | Chances]
+"""The values that a formula reads, under any keys that it chooses."""
 Computation = Callable[[dict[Any, Number]], Mapping[K, Number]]
 
 FORMS = ("expanded", "factored", "named")
@@ -52,13 +53,16 @@ def evaluate(
 
     Parameters
     ----------
+    formula, inputs
+        The function, and the values to call it with.
     exact
         Whether floats are read as the decimals typed.
     nodes
         The size of the diagram that the formula sweeps. With None, samples go one at a time,
         so that the formula may branch on its numbers.
     is_wide
-        Whether it sweeps so many nodes a level that NumPy pays even for one sample.
+        Whether the diagram has so many nodes on each level that NumPy is faster even for one
+        sample.
     form
         How a result with symbols is written. See ``in_some_form`` for None.
     """
@@ -83,7 +87,10 @@ def evaluate(
 
 
 def estimate(formula: Computation[K], inputs: Inputs, count: int, nodes: int) -> dict[K, Result]:
-    """Compute on flat arrays, for a sum in which no single sample needs all its digits."""
+    """Compute on flat arrays in plain floats, without redoing samples that lost digits.
+
+    This suits a sum over the samples, such as an integral, in which those samples matter little.
+    """
     if not _kind_of(inputs).fits_numpy:
         return evaluate(formula, inputs)
     return _vectorised(formula, inputs, count, nodes, redo=False)
@@ -94,7 +101,7 @@ def _kind_of(inputs: Inputs, exact: bool = False) -> NumberKind:
 
 
 def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
-    """Do a job in a form. With None, do it in the first of the choices that is not too long."""
+    """Call ``job(form)``. With no form, try the choices in turn until one is not too long."""
     for candidate in choices[:-1] if form is None else ():
         with suppress(TooLong):
             return job(candidate)
@@ -102,7 +109,7 @@ def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[st
 
 
 def reshaped(results: Mapping[K, Result], form: str | None) -> dict[K, Result]:
-    """Bring results that were worked out by other means into a short form, if one is asked for."""
+    """Rewrite finished results in the factored or the named form, if ``form`` is one of those."""
     symbolic = {key: x for key, x in results.items() if has_symbols(x)}
     if form not in SHORT_FORMS or not symbolic:
         return dict(results)
@@ -122,12 +129,13 @@ def shares_of(parts: Mapping[K, Result], whole: Result, form: str | None) -> dic
 
 
 def _symbolic(formula: Computation[K], inputs: Inputs, form: str | None) -> dict[K, Result]:
+    """Compute with symbols, in the form asked for."""
     values = [x.failed if isinstance(x, Chances) else x for x in inputs.values()]
 
     def in_form(own: str) -> dict[K, Result]:
         if own == "expanded":
             return _run(formula, inputs, Polynomials(values))
-        # Only a short form pays for importing its machinery.
+        # Imported here, so that users of the expanded form do not wait for it.
         from symrel.arithmetic.short.domain import ShortForms
 
         return _run(formula, inputs, ShortForms(values, uses_names=own == "named"))
@@ -144,6 +152,7 @@ def _symbolic(formula: Computation[K], inputs: Inputs, form: str | None) -> dict
 def _scalar(
     formula: Computation[K], inputs: Inputs, kind: NumberKind, form: str | None
 ) -> dict[K, Result]:
+    """Compute one sample, in the domain that its kind names."""
     if kind.domain == "traced":
         return _run(formula, inputs, Circuits())
     if kind.is_exact:
@@ -175,6 +184,7 @@ def _vectorised(
 
 @without_garbage_collection()
 def _run(formula: Computation[K], inputs: Inputs, domain: Domain) -> dict[K, Result]:
+    """Convert the inputs, call the formula, and convert what it returns."""
     with domain.arithmetic():
         numbers = {
             key: domain.lift_pair(value) if isinstance(value, Chances) else domain.lift(value)
@@ -195,6 +205,7 @@ def _store(
 
 
 def _part(inputs: Inputs, where: int | slice) -> Inputs:
+    """Pick some samples out of each input that is an array."""
     return _mapped(lambda value: value[where] if isinstance(value, np.ndarray) else value, inputs)
 
 

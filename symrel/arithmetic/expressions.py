@@ -20,7 +20,11 @@ _MOST_GENERATORS_TO_CANCEL = 12
 
 
 def degrees(expr: sympy.Expr) -> Counter[sympy.Expr]:
-    """Bound the degree in each generator: a symbol, or any other part that is no polynomial."""
+    """Return an upper bound on an expression's degree in each generator.
+
+    A generator is a variable of the polynomial: a symbol, or any part that is no polynomial itself,
+    such as exp(-t).
+    """
     found: Counter[sympy.Expr] = Counter()
     if expr.is_Add:
         for term in expr.args:
@@ -43,7 +47,7 @@ def _factors(expr: sympy.Expr) -> Iterable[sympy.Expr]:
 
 
 class Translator:
-    """The ring for given generators, and the way to and from SymPy."""
+    """Converts between SymPy expressions and polynomials in some generators."""
 
     def __init__(self, bounds: Counter[sympy.Expr], digits: int | None = None) -> None:
         """With ``digits``, the fractions among the coefficients come back as floats."""
@@ -108,7 +112,7 @@ class Translator:
         return sympy.Add._from_args(constants + terms, True)
 
     def cancel(self, top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """Divide out a common factor: any where both are short, and otherwise a monomial."""
+        """Cancel the common factor of short polynomials, or the common monomial of long ones."""
         monomials = [*top.terms, *bottom.terms]
         generators = [generator for generator, _ in self.ring.powers(reduce(or_, monomials))]
         is_short = len(monomials) <= _MOST_TERMS_TO_CANCEL
@@ -136,6 +140,7 @@ class Translator:
     def _cofactors(
         self, top: WholeTerms, bottom: WholeTerms, generators: list[int]
     ) -> tuple[WholeTerms, WholeTerms]:
+        """Divide two polynomials by their greatest common divisor, which SymPy finds."""
         ring = sympy.ring([f"x{generator}" for generator in generators], sympy.ZZ)[0]
         offsets = [self.ring.offsets[generator] for generator in generators]
 

@@ -124,7 +124,7 @@ class _Symbolic(Functions):
 
 
 def _elementwise(function: Callable[..., Number]) -> Callable[..., Number]:
-    """Borrow a function that NumPy lacks."""
+    """Make an mpmath function work on arrays of floats, for one that NumPy lacks."""
 
     def rounded(*arguments: float) -> float:
         with MPMATH_LOCK, mpmath.workdps(20):
@@ -180,7 +180,7 @@ def apply(formula: Callable[..., Number], values: Sequence[Value], exact: bool =
 
 
 def combine(formula: Callable[..., Number], *results: Result) -> Result:
-    """Do as ``apply``, from results to a result. Nothing is expanded."""
+    """Call ``apply`` on finished results, and return a result. Nothing is expanded."""
     return as_result(apply(formula, list(map(as_operand, results))))
 
 

@@ -1,6 +1,7 @@
 """Polynomials with whole coefficients as single ints (Kronecker's substitution).
 
-With a large power of two for the variable, Python's arithmetic on ints does that on polynomials.
+The variable is replaced by a large power of two, so each coefficient gets a bit field of its own.
+Adding or multiplying the ints then adds or multiplies the polynomials.
 """
 
 

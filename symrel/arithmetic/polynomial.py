@@ -17,8 +17,10 @@ from symrel.errors import TooLong
 from symrel.size_limits import limits
 
 WholeTerms = dict[int, int]
+"""The whole coefficient of each monomial."""
 
-_WORK_PER_TERM = 80  # Bounds all the intermediate polynomials together, and so the wait.
+_WORK_PER_TERM = 80
+"""A computation may touch this many times ``limits.terms`` terms, which limits its time."""
 
 
 def too_many_terms() -> TooLong:
@@ -36,9 +38,10 @@ class Ring:
     def __init__(
         self, degrees: Sequence[int], most_terms: int | None = None, steps: int = 0
     ) -> None:
-        """Make room for each generator up to its degree.
+        """Give each generator a bit field that holds exponents up to its degree.
 
-        ``most_terms`` takes the place of the limit, for a computation of so many ``steps``.
+        ``most_terms`` replaces ``limits.terms``. ``steps`` is the number of operations expected,
+        each of which adds to the budget of work.
         """
         self.offsets: list[int] = []
         self._generator_at: list[int] = []
@@ -47,7 +50,7 @@ class Ring:
             self.offsets.append(len(self._generator_at))
             self._generator_at += [generator] * (degree.bit_length() + 1)
             self._guard_bits |= 1 << (len(self._generator_at) - 1)
-        # A polynomial in one generator has no more terms than this, and is not charged for.
+        # Polynomials this short, such as any in one generator, do not count against the budget.
         self._free_size = max(degrees, default=0) + 1
         self.most_terms = limits.terms if most_terms is None else most_terms
         self._work_left = _WORK_PER_TERM * (self.most_terms + steps)

@@ -19,12 +19,12 @@ _FEWEST_COLUMNS = 16
 
 
 def outward(low: Floats, high: Floats, slack: float = 0.0) -> Interval:
-    """Widen by more than a rounding. An exact zero stays one."""
+    """Widen intervals by more than a rounding error. With no slack, a zero stays zero."""
     return low - (np.abs(low) * _ROUNDING + slack), high + (np.abs(high) * _ROUNDING + slack)
 
 
 class Program:
-    """The operations that some outputs need, in layers of one kind."""
+    """The operations that some outputs need, grouped so that NumPy does many in one call."""
 
     def __init__(self, inputs: Sequence[Wire], outputs: Sequence[Operand]) -> None:
         wires = [inputs[0].circuit.of(output) for output in outputs]
@@ -56,7 +56,7 @@ class Program:
         return values
 
     def plain(self, inputs: Array) -> Array:
-        """Return a row for each output, from a row for each input, of floats or of fractions."""
+        """Run on floats or fractions. Each input and each output is a row, each sample a column."""
         constants, results = np.array(self._constants, inputs.dtype), []
         for block in self._blocks(inputs.shape[1]):
             values = self._loaded(inputs[:, block], constants)

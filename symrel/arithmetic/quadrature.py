@@ -1,4 +1,4 @@
-"""Adaptive quadrature of several functions at once, a whole round of points at a time."""
+"""Adaptive quadrature of several functions at once, with many points in each call."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -21,7 +21,7 @@ _MOST_PANELS = 4_000
 
 @lru_cache(maxsize=8)
 def _clenshaw_curtis(steps: int, digits: int) -> tuple[Array, Array]:
-    """Return the nodes and weights on [0, 1]. The ends are nodes, so nothing hides near one."""
+    """Return the nodes and weights on [0, 1]. Both ends are nodes, so a peak there is seen."""
     with MPMATH_LOCK, mpmath.workdps(digits + 5):
         cosines = [mpmath.cospi(mpmath.mpf(k) / steps) for k in range(2 * steps)]
 

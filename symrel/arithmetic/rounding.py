@@ -8,7 +8,7 @@ import mpmath
 import sympy
 
 MOST_WORKING_DIGITS = 1_000
-# Inside these, the least rounding can move a jump past the point of interest.
+# These functions jump, so even the least rounding inside one could change its value.
 _STEPS = (sympy.floor, sympy.ceiling, sympy.sign, sympy.Rel)
 
 
@@ -19,7 +19,7 @@ def digits_of(exprs: Iterable[sympy.Expr]) -> int | None:
 
 
 def rounded(expr: sympy.Expr, digits: int) -> sympy.Expr:
-    """Round a number, or the numbers in an expression, each only once its terms have cancelled."""
+    """Round a number, or the numbers in an expression. Like terms are added up exactly first."""
 
     def whole(number: sympy.Expr) -> sympy.Expr:
         return number.evalf(digits, maxn=MOST_WORKING_DIGITS)

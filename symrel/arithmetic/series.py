@@ -1,4 +1,7 @@
-"""Numbers that carry derivatives. Sweeping a diagram with them differentiates its polynomial."""
+"""Truncated polynomials that act as numbers.
+
+A formula that is run on them returns its derivatives along with its value.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ NOISY_DIGITS = 50
 
 
 def net(first: Number, second: Number) -> Number:
-    """Add two numbers that may cancel, so that what is zero but for rounding comes out zero."""
+    """Add two numbers. Decimals that cancel down to their rounding errors give exactly zero."""
     total = first + second
     if isinstance(total, Decimal) and total and isinstance(first, Decimal) and first:
         digits_lost = first.adjusted() - total.adjusted()
@@ -87,10 +90,10 @@ class Series(Arithmetic):
 
 
 class Leading(Arithmetic):
-    """The top term of a polynomial in s, by formal degree; its coefficient may be zero.
+    """The highest term of a polynomial in s. It keeps its degree even if its coefficient is 0.
 
-    Put s for k variables of a multilinear function, and the coefficient of s^k is the mixed
-    derivative by those variables. No lower power can reach it, so none is kept.
+    If s is put for k variables of a multilinear function, the coefficient of s^k is the mixed
+    derivative by those variables. Lower terms never contribute to it, so they are dropped.
     """
 
     __slots__ = ("coefficient", "degree")

@@ -50,7 +50,7 @@ def as_replacements(
 
 
 def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
-    """Replace all at once. x/0 is infinite, and floats lose no digits to cancellation."""
+    """Make all replacements at once. x/0 is infinite, and floats lose no digits by cancelling."""
     given = matched(replacements, symbols_in(expr))
     digits = NumberKind.of([expr, *given.values()]).digits
     result = exactly(given, digits is not None)(expr)
@@ -58,7 +58,7 @@ def substituted(expr: sympy.Expr, replacements: Replacements) -> sympy.Expr:
 
 
 def matched(replacements: Replacements, free: set[sympy.Symbol]) -> dict[sympy.Expr, sympy.Expr]:
-    """Key replacements by the free symbols of their names, whatever the symbols' assumptions."""
+    """Match replacements to the free symbols by name, whatever assumptions the symbols have."""
     of_name = defaultdict(list)
     for symbol in free:
         if not symbol.is_Dummy:
@@ -96,9 +96,9 @@ def exactly(
 def with_symbols_renamed(
     expr: sympy.Expr, names: Mapping[sympy.Symbol, sympy.Symbol]
 ) -> sympy.Expr:
-    """Put distinct new symbols for others with the same assumptions.
+    """Replace symbols by distinct new ones that have the same assumptions.
 
-    Nothing can simplify that did not before, so SymPy is spared its slow attempts.
+    Such a renaming cannot make anything simplify, so this skips SymPy's slow attempts to do so.
     """
     if expr.is_Atom:
         return names.get(expr, expr)
@@ -113,7 +113,10 @@ def with_symbols_renamed(
 
 
 def _as_typed(expr: sympy.Expr) -> sympy.Expr:
-    """Read floats as the decimals shown. An exponent stays a float, or its power might not end."""
+    """Replace floats by the decimals that they show, as exact fractions.
+
+    An exponent stays a float, since an exact power with a long fraction in it might never finish.
+    """
     exact = {x: as_sympy(Fraction(str(x))) for x in expr.atoms(sympy.Float) if _is_moderate(x)}
     powers = {
         x: x.base.xreplace(exact) ** exact[x.exp].evalf(_DIGITS_OF_AN_EXPONENT)
@@ -124,6 +127,7 @@ def _as_typed(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _is_moderate(number: sympy.Float) -> bool:
+    """Tell whether a float is neither too large nor too small to write as a fraction."""
     return bool(abs(mpmath.mag(number) if number else 0) < 4 * MOST_WORKING_DIGITS)
 
 

@@ -26,7 +26,7 @@ Named = dict[sympy.Symbol, sympy.Expr]
 
 OfExpressions = Callable[..., sympy.Expr]
 
-# A definition that holds the variable of one of these cannot be moved out of it.
+# These bind a variable. A definition that holds that variable cannot be moved outside them.
 _BINDERS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Derivative, sympy.Subs)
 _MOST_PARTS_OF_A_NUMBER = 60
 _MOST_SYMBOLS_TO_SIMPLIFY = 200
@@ -34,6 +34,8 @@ _GUARD_DIGITS = (15, 40, 120, 400, 1_000)
 
 
 def _arithmetic(operation: OfExpressions, is_reflected: bool = False) -> OfExpressions:
+    """Make an operator that keeps the definitions of both operands outside its result."""
+
     def method(self: Where, other: object) -> sympy.Expr:
         try:
             operand = sympy.sympify(other, strict=True)  # Being strict, it refuses text.
@@ -85,7 +87,11 @@ class Where(sympy.Expr):  # type: ignore[misc]
     _op_priority = 10.005  # Above that of other expressions, so that x * where comes here.
 
     def __new__(cls, expr: object, *definitions: object) -> Where:
-        """Check the definitions. SymPy passes them as pairs, where users pass one mapping."""
+        """Make one from a mapping, as users do, or from pairs, as SymPy does.
+
+        symrel itself passes one ``Definitions``, which all entries of a table share. Each entry
+        picks out the definitions that it uses only when it is asked for them.
+        """
         only = definitions[0] if len(definitions) == 1 else None
         if not isinstance(only, Definitions):  # Those of a table are known to be sound.
             pairs = list(only.items() if isinstance(only, Mapping) else definitions)
@@ -99,6 +105,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return self._expr, self._shared
 
     def _own(self) -> tuple[Named, set[sympy.Symbol]]:
+        """Return the definitions that this expression uses, and its free symbols."""
         if self._used is None:
             self._used = self._shared.used_by([self._expr])
         return self._used
@@ -146,7 +153,18 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return combined(operator.neg, self)
 
     def doit(self, **hints: object) -> sympy.Expr:
-        """Return the plain expression, with every name written out. Integrals stay as they are."""
+        """Return the plain expression, with every name written out. Integrals stay as they are.
+
+        Parameters
+        ----------
+        **hints
+            Ignored. SymPy passes them.
+
+        Returns
+        -------
+        sympy.Expr
+            An expression without names, which may be far longer.
+        """
         if self._length_written_out() > limits.nodes:
             raise TooLarge(
                 f"written out, the formula has more than limits.nodes = {limits.nodes:,} symbols; "
@@ -167,11 +185,37 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return written_length(self._expr, lengths)
 
     def expand(self, *arguments: object, **hints: object) -> sympy.Expr:
-        """Write it out, and multiply out."""
+        """Write out every name, and multiply out.
+
+        Parameters
+        ----------
+        *arguments, **hints
+            As in ``sympy.expand``.
+
+        Returns
+        -------
+        sympy.Expr
+            The expanded expression.
+        """
         return self.doit().expand(*arguments, **hints)
 
     def subs(self, *arguments: object, simultaneous: bool = False, **_: object) -> sympy.Expr:
-        """Substitute for free symbols, which are found by name. Text is read only as a numeral."""
+        """Substitute for free symbols, which are found by name. Text is read only as a numeral.
+
+        Parameters
+        ----------
+        *arguments
+            An old and a new value, a mapping from old to new, or a list of pairs.
+        simultaneous
+            Whether all replacements are made at once, and not one after another.
+        **_
+            SymPy's other options, which are ignored.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Where``, or a plain expression if no name is left.
+        """
         replacements = substitution.as_replacements(arguments, takes_any_expression=True)
         if simultaneous or all(new.is_number for new in replacements.values()):
             return substituted_in_all([self], replacements)[0]
@@ -200,7 +244,20 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return mapped([self], lambda x: x.xreplace(own), incoming)[0], True
 
     def diff(self, *symbols: object, **options: object) -> sympy.Expr:
-        """Differentiate by the chain rule. The derivatives of the names get names of their own."""
+        """Differentiate by the chain rule. The derivatives of the names get names of their own.
+
+        Parameters
+        ----------
+        *symbols
+            The symbols to differentiate by, as in ``sympy.diff``.
+        **options
+            As in ``sympy.Derivative``.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Where``, or a plain expression if no name is left.
+        """
         return sympy.Derivative(self, *symbols, **{"evaluate": True, "simplify": False, **options})
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
@@ -220,7 +277,22 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return joined([slope(self._expr)], definitions)[0]
 
     def evalf(self, n: int = 15, subs: object = None, **_: object) -> sympy.Expr:
-        """Evaluate to ``n`` true digits, after the substitutions ``subs``."""
+        """Evaluate numerically, with as many extra digits as cancellation calls for.
+
+        Parameters
+        ----------
+        n
+            The number of correct digits.
+        subs
+            A mapping of values to substitute first.
+        **_
+            SymPy's other options, which are ignored.
+
+        Returns
+        -------
+        sympy.Expr
+            A float, or an expression with rounded numbers if symbols are left.
+        """
         exact = substitution.as_replacements([subs or {}], takes_any_expression=True)
         return evaluated(substituted_in_all([self], exact, is_rounded=False), n)[0]
 
@@ -321,9 +393,9 @@ def separated(
 ) -> tuple[list[Result], Named]:
     """Return the values without their definitions, and all those definitions, each once.
 
-    A name is changed where it clashes with another, with a free symbol or with one that is
-    ``taken``. With ``for_display``, the definitions inside an integral come out too, as a book
-    prints them, although they hold its variable.
+    A name is changed where it clashes with another name, with a free symbol or with a symbol in
+    ``taken``. Definitions inside an integral usually stay there, since they may hold its variable.
+    With ``for_display`` they come out too, as a book would print them.
     """
     found = [list(_wheres_in(value, for_display)) for value in values]
     groups: dict[Definitions, list[Where]] = {}
@@ -365,6 +437,7 @@ def _include(new: Named, definitions: Named, namer: Namer) -> Named:
 
 
 def _replaced(value: sympy.Basic, bare: dict[int, sympy.Expr], within_integrals: bool) -> Result:
+    """Replace each ``Where`` in a value by its bare expression, which is keyed by its id."""
     if isinstance(value, Where):
         return bare[id(value)]
     if not holds_names(value, within_integrals):
@@ -447,7 +520,10 @@ def evaluated(
     digits: int,
     rounded: Callable[[sympy.Expr, int], sympy.Expr] = lambda expr, digits: expr.evalf(digits),
 ) -> list[Result]:
-    """Round several values. Definitions get more digits, until no cancellation shows."""
+    """Round several values to some digits.
+
+    The definitions are computed with more and more extra digits, until the results stop changing.
+    """
     exact = list(values)
     results, before = exact, None
     is_numeric = [isinstance(x, Where) and x.is_number for x in exact]

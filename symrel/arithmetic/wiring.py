@@ -18,7 +18,10 @@ def balanced(operation: Callable[[Wire, Wire], Wire], wires: Sequence[Wire]) -> 
 
 
 class Wiring:
-    """Makes the wires "constant", "add", "sub", "mul" and "div". A subclass makes all others."""
+    """Turns expressions into wires: sums, products, quotients, whole powers and numbers.
+
+    A subclass handles symbols and functions, in ``other``.
+    """
 
     def __init__(self) -> None:
         self.circuit = Circuit()

@@ -41,7 +41,7 @@ def build(formula: Formula, like: Structure | None = None) -> Structure:
 
 
 def _places(nodes: list[Formula], order: list[str]) -> dict[Formula, int]:
-    """Put each node where its first variable is in an order."""
+    """Give each node the place of its earliest variable in an order of the variables."""
     number = {name: place for place, name in enumerate(order)}
     places: dict[Formula, int] = {}
     for node in nodes:

@@ -12,8 +12,9 @@ from symrel.diagram.structure import Input, Structure
 from symrel.errors import TooLarge
 from symrel.size_limits import limits
 
-_BITS_PER_NODE = 512  # Holds the counts to about the memory that limits.nodes stands for.
-_WORK_PER_NODE = 1 << 15  # In bits added, which keeps the wait to about a minute.
+_BITS_PER_NODE = 512  # The counts may take this many bits for each node of ``limits.nodes``.
+_WORK_PER_NODE = 1 << 15
+"""Bits that may be added for each node of ``limits.nodes``: about a minute in all."""
 
 
 def working_states(structure: Structure, types: Sequence[Sequence[str]]) -> NDArray[np.object_]:
@@ -56,7 +57,10 @@ def _reliability(
     modules: dict[Input, int],
     room: int,
 ) -> int:
-    """Return h in the types' p's, packed. Each node is dropped after its last parent."""
+    """Return h as a packed polynomial, with one p for each type.
+
+    The value of a node is dropped once its last parent has used it, to save memory.
+    """
     _, lows, highs = diagram.columns
     last_parent = {child: n for n in range(2, len(diagram)) for child in (lows[n], highs[n])}
     values = {0: 1, 1: 0}

@@ -3,7 +3,7 @@
 A set M is a module exactly when, for i and j in M and k outside it, ∂Q/∂qᵢ : ∂Q/∂qⱼ does not
 depend on qₖ; that is, when Jᵢₖ/(BᵢBₖ) = Jⱼₖ/(BⱼBₖ). So each pair gets that ratio as its colour,
 and the modules are the sets whose members look alike from outside. The ratios are taken at a
-random point modulo a prime of 127 bits, where two different ones all but never agree.
+random point modulo a prime of 127 bits, where two different ones almost never agree.
 """
 
 import random
@@ -22,7 +22,7 @@ _MOST_WORK = 10**9  # Nodes times components squared.
 
 
 def modules(structure: Structure) -> set[Module]:
-    """Return the modules that overlap no other, but for single components and the whole."""
+    """Return the modules that overlap no other, except single components and the whole system."""
     names = structure.relevant
     is_small = structure.size * len(names) ** 2 <= _MOST_WORK
     found = _strong_modules(names, _colours(structure)) if is_small else _parts(structure)
@@ -30,6 +30,7 @@ def modules(structure: Structure) -> set[Module]:
 
 
 def _parts(structure: Structure) -> list[Module]:
+    """Return the modules that the structure is split into already."""
     members: list[Module] = []
     for _, inputs in structure.parts:
         groups = ([item] if isinstance(item, str) else members[item] for item in inputs)
@@ -38,7 +39,7 @@ def _parts(structure: Structure) -> list[Module]:
 
 
 class _ModularWeight(int):
-    """A weight that keeps the numbers that it multiplies short."""
+    """A weight whose products are reduced modulo the prime, so that they stay short."""
 
     def __mul__(self, other: int) -> int:
         return int(self) * other % _PRIME

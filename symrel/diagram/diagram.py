@@ -33,7 +33,7 @@ class Diagram:
 
     @classmethod
     def of(cls, level: ArrayLike, low: ArrayLike, high: ArrayLike, roots: Sequence[int]) -> Diagram:
-        """Put nodes in order. The terminals must come first already."""
+        """Make a diagram from nodes in any order, except that the terminals must come first."""
         level, low, high = (np.asarray(column, dtype=np.int32) for column in (level, low, high))
         order = np.argsort(-level, kind="stable")
         place = np.empty_like(level)
@@ -74,7 +74,7 @@ class Diagram:
 
     @cached_property
     def like_next(self) -> frozenset[int]:
-        """The levels whose variable can trade places with the next one's."""
+        """The levels whose variable can be swapped with the next one without changing anything."""
         level, low, high = self.level, self.low, self.high
         next_level = level + 1
         only_first = np.where(level[high] == next_level, low[high], high)

@@ -80,6 +80,7 @@ def slopes(diagram: Diagram, weights: Weights) -> tuple[Chances, list[Number]]:
 
 
 def _forward_in_pairs(diagram: Diagram, table: _WeightTable) -> tuple[Floats, Floats]:
+    """Return each node's probabilities as two floats: the nearest, and what it leaves out."""
     head = _terminals(diagram, table.samples)
     tail = np.zeros_like(head)
     children = np.stack([diagram.high, diagram.low])
@@ -101,6 +102,7 @@ def _forward_in_pairs(diagram: Diagram, table: _WeightTable) -> tuple[Floats, Fl
 
 
 def _backward(diagram: Diagram, table: _WeightTable) -> Floats:
+    """Return the probability of reaching each node from the root."""
     reach = np.zeros((len(diagram), table.samples))
     reach[diagram.root] = 1
     sample = np.arange(table.samples)

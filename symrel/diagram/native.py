@@ -1,7 +1,8 @@
-"""The one door to oxidd, which builds diagrams. They leave as arrays, and the manager is dropped.
+"""The only module that uses oxidd, the native library that builds decision diagrams.
 
-Functions of two managers must never meet, for that aborts the interpreter. So none outlives
-the call that ``with_growing_capacity`` makes.
+Each diagram is built in a manager of its own and copied out as arrays, and the manager is then
+dropped. Combining functions of two managers aborts the interpreter, so no function may outlive the
+job that ``with_growing_capacity`` runs.
 """
 
 import os
@@ -70,14 +71,14 @@ class _Workspace:
         self._manager.add_vars(levels)
 
     def make_room(self) -> None:
-        """Collect the garbage in time, and give up early: a manager that is nearly full crawls."""
+        """Free dead nodes, and give up if most are alive: a nearly full manager is very slow."""
         if self._manager.approx_num_inner_nodes() > 0.8 * self._capacity:
             self._manager.gc()
             if self._manager.approx_num_inner_nodes() > 0.6 * self._capacity:
                 raise MemoryError
 
     def export(self, roots: Sequence[Handle], levels: int | None = None) -> Diagram:
-        """Return functions as arrays. They may be known to use only the first ``levels``."""
+        """Return functions as a ``Diagram``. Give ``levels`` if they use only that many levels."""
         levels = self.levels if levels is None else levels
         return self._walked(roots, levels) or self._dumped(roots, levels)
 
@@ -182,7 +183,7 @@ def capacities(most: int | None = None) -> Iterator[int]:
 
 
 def with_growing_capacity(job: Callable[[int], T], what: str, most: int | None = None) -> T:
-    """Run a job that makes its workspaces with the capacity given, until they are large enough."""
+    """Call ``job(capacity)`` with larger and larger capacities, until its diagrams fit."""
     with Progress(what) as progress:
         for capacity in capacities(most):
             if (

@@ -1,4 +1,4 @@
-"""Native work, kept from taking the interpreter down with it or from blocking Ctrl-C."""
+"""Runs oxidd's work on a thread of its own, so that it neither crashes nor blocks Ctrl-C."""
 
 import contextlib
 import ctypes
@@ -49,12 +49,12 @@ def run_on_own_thread(job: Callable[[], T], meanwhile: Callable[[], None]) -> T 
         try:
             result = job()
         except MemoryError:
-            result = None  # The traceback goes, and the manager with it.
+            result = None  # Dropping the traceback frees the manager.
         except BaseException as error:
             return outcome.set_exception(error)
         return outcome.set_result(result)
 
-    # No daemon, for one that is inside oxidd would crash the interpreter as it exits.
+    # A daemon thread that is still inside oxidd would crash the interpreter at exit.
     worker = threading.Thread(
         target=copy_context().run, args=[work], name=THREAD_NAME, daemon=False
     )

@@ -1,7 +1,7 @@
-"""A structure function in the parts that a reader knows: its gates, and then its modules.
+"""A structure function split as a reader knows it: by its named gates, and then by modules.
 
-The structure that is built for speed merges gates of one kind, and keeps all negations in its top.
-Formulas are written from this one instead.
+The usual structure is built for speed: it merges gates of one kind, and keeps all negations in its
+top part. That would make formulas hard to recognise, so they are written from the outline.
 """
 
 from collections.abc import Mapping

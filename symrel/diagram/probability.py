@@ -15,7 +15,7 @@ Point = Mapping[str, Chances]
 
 
 class Moved(dict[str, Chances]):
-    """The point after a change. The named form marks what is computed there, as in Q'."""
+    """The point after a change. The named form gives a prime to its values, as in Q'."""
 
 
 class Gradient(NamedTuple):
@@ -82,12 +82,15 @@ class Probability(NamedTuple):
 
 
 def looked_up(inputs: Sequence[Input], by_name: Mapping[str, T], by_part: Sequence[T]) -> list[T]:
-    """Return what belongs to each of a part's inputs."""
+    """Look up each input of a part: a component in ``by_name``, and a module in ``by_part``."""
     return [by_name[item] if isinstance(item, str) else by_part[item] for item in inputs]
 
 
 def chained(structure: Structure, factors: Sequence[Sequence[Number]]) -> dict[str, Number]:
-    """Multiply the factors, one for each input of each part, from the top to each component."""
+    """Apply the chain rule: multiply the factors on the path from the top to each component.
+
+    ``factors`` has one number for each input of each part.
+    """
     products: dict[Input, Number] = {}
     for number in reversed(range(len(structure.parts))):
         above = products.pop(number, None)

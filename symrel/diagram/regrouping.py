@@ -1,4 +1,4 @@
-"""A monotone structure with a part for each of its modules, whatever its formula showed."""
+"""Split a monotone structure into all its modules, also those that its formula hid."""
 
 from symrel.diagram import decomposition
 from symrel.diagram.build import as_formula, build, flat
@@ -23,8 +23,8 @@ def regrouped(structure: Structure) -> Structure:
     formula, parts = as_formula(structure), []
     standing_for: dict[str, Input] = {name: name for name in names}
     for module in (*modules, names):
-        # Where one member is critical, the others outside leave the module's own function, and
-        # the others inside make that member stand for the module.
+        # Take a state in which one member is critical. Fixing the components outside the module
+        # leaves its own function. Fixing the other members lets this one stand for it.
         member = min(module & standing_for.keys())
         state = _critical_state(formula, member)
         diagram, inputs = flat(_fixed(formula, names - module, state))
@@ -35,7 +35,7 @@ def regrouped(structure: Structure) -> Structure:
 
 
 def _critical_state(formula: Formula, name: str) -> set[Input]:
-    """Return the failed components of a state in which one more decides."""
+    """Return the failed components of a state in which the named one is critical."""
     critical = all_of([forced(formula, [name], True), negation(forced(formula, [name], False))])
     products = Sets.disjoint_products(build(critical))
     return {item for item, truth in next(products.of_order(products.orders()[0])) if truth}

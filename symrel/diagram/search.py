@@ -1,4 +1,8 @@
-"""One module's diagram: several variable orders race within a capacity that grows."""
+"""Find a variable order in which a module's diagram fits, and build the diagram.
+
+Several orders are tried with a small capacity of nodes. Those that got furthest are tried again
+with a larger one.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,11 @@ _RACING_STAGES = 2
 
 
 class Task(NamedTuple):
-    """A module: its gates, inputs first and the top last, its atoms, and its constants."""
+    """A module to build: its gates, its atoms and its constants.
+
+    The gates come after their inputs, so the top is last. The atoms are the variables of the
+    diagram: components, and modules that are built already.
+    """
 
     gates: list[Formula]
     atoms: list[Formula]
@@ -50,7 +58,10 @@ class Task(NamedTuple):
 def searched(
     task: Task, hint: Mapping[Formula, int] | None = None
 ) -> tuple[Diagram, list[Formula]]:
-    """Return a module's diagram, and the atom of each level. A hint places the atoms."""
+    """Return a module's diagram, and the atom of each level.
+
+    ``hint`` gives each atom a place in an order that is tried first.
+    """
     if len(task.atoms) <= truth_table.MOST_LEVELS and all(x.kind != "closure" for x in task.gates):
         return _Attempt(task, task.atoms).run(TruthTables(len(task.atoms))), task.atoms
     attempts: Iterator[_Attempt] = (_Attempt(task, order) for order in task.orders())
@@ -85,7 +96,7 @@ class _Attempt:
         self.share_done = 0.0
 
     def is_worth_running(self, capacity: int) -> bool:
-        """Tell whether a run is worth its time: the largest only if the last came near the top."""
+        """Tell whether to run with a capacity. A large one needs the last run to have got far."""
         return (
             not self.share_done
             or (1 - self.share_done) * capacity * _COST_OF_A_RETRY <= limits.nodes

@@ -131,7 +131,10 @@ class Sets:
         return list(self._sizes[self.top][self.families[self.top][0].root])
 
     def of_order(self, order: int) -> Iterator[frozenset[Literal]]:
-        """Yield the sets of one of the ``orders``. The search meets no dead end."""
+        """Yield the sets of one size, which must be among ``orders()``.
+
+        A branch is entered only if it holds a set of the size wanted, so no search is wasted.
+        """
         # A task is a node of some diagram, with the number of literals wanted from it. Both the
         # tasks and the literals chosen are linked lists, so that branches share them.
         first = self.top, self.families[self.top][0].root, order

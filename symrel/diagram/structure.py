@@ -61,7 +61,7 @@ class Structure:
 
     @cached_property
     def overhead(self) -> int:
-        """What NumPy's calls for each level and each part cost, in nodes swept one by one."""
+        """The fixed cost of a sweep in NumPy, counted in nodes that Python could sweep instead."""
         return sum(50 + 15 * len(part.inputs) for part in self.parts)
 
     @cached_property

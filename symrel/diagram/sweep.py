@@ -1,6 +1,7 @@
 """Sweeps of one diagram: forward for its probability, and backward for all the derivatives.
 
-The loops work in any ring. Fractions and arrays of floats take faster ways to the same numbers.
+The loops work on any numbers that add and multiply. Fractions and arrays of floats have faster
+paths that give the same results.
 """
 
 import math
@@ -85,6 +86,7 @@ def is_nearly_one(number: Number) -> bool:
 
 
 def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[Number]:
+    """Return each level's derivative: the sum, over its nodes, of reach times (high - low)."""
     sums: list[Number] = [0] * diagram.levels
     for share, level, low, high in islice(zip(reach, *diagram.columns, strict=True), 2, None):
         sums[level] = net(sums[level], share * net(values[high], -values[low]))
@@ -94,7 +96,7 @@ def _gaps(diagram: Diagram, values: list[Number], reach: list[Number]) -> list[N
 def _whole_gaps(
     diagram: Diagram, weights: Weights, values: list[int], reach: list[int]
 ) -> list[int]:
-    """Do as ``_gaps`` for long ints, whose products are worth sparing where levels are alike."""
+    """Do as ``_gaps`` for long ints. Two levels that can be swapped share one costly sum."""
     _, lows, highs = diagram.columns
     sums = [0] * diagram.levels
     for level, nodes in diagram.layers:
@@ -117,7 +119,7 @@ def _kind_of(weights: Weights) -> type | None:
 
 
 class _Share:
-    """A fraction that multiplies whole numbers which its denominator is known to divide."""
+    """A fraction that only multiplies ints which its denominator divides, so no gcd is needed."""
 
     __slots__ = ("denominator", "numerator")
 

@@ -1,7 +1,8 @@
 """Bounds on the probability of a formula whose diagram is too large.
 
-Each gate gets a function below it and one above. Whenever one of their diagrams grows, its least
-probable nodes give way to false in the first and to true in the second.
+Each gate gets two functions: a lower one that implies it, and an upper one that it implies. When
+one of their diagrams grows too large, its least probable nodes are replaced by false in the lower
+function, and by true in the upper one.
 """
 
 from collections.abc import Mapping
@@ -20,6 +21,7 @@ from symrel.logic.modules import modularize
 
 FloatRange = tuple[float, float]
 Enclosure = tuple[Handle, Handle]
+"""The lower and the upper function of a gate."""
 
 _TRIAL_NODES = 40
 _ORDERS = 3
@@ -55,6 +57,7 @@ def _widened(low: float, high: float, levels: int) -> FloatRange:
 def _enclosed(
     task: Task, order: list[Formula], ranges: Mapping[Formula, FloatRange], nodes: int
 ) -> FloatRange:
+    """Return bounds on the probability of one module, from diagrams in one order."""
     q = np.array([ranges[atom] for atom in order]).reshape(-1, 2)
 
     def job(capacity: int) -> FloatRange:
@@ -121,6 +124,7 @@ class _Truncation:
         return pairs[diagram.root]
 
     def _pruned(self, function: Handle, upward: bool) -> Handle:
+        """Cut a large function down to its most probable nodes. The others become ``upward``."""
         space = self.space
         if function.node_count() <= 2 * self.nodes + _NODES_NOT_WORTH_PRUNING:
             return function

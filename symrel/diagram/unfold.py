@@ -1,4 +1,7 @@
-"""Diagrams built level by level, from the state that the decisions so far have left."""
+"""Diagrams built from the top down, as a walk through states.
+
+A state sums up the variables decided so far. Paths that reach the same state share a node.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -15,9 +18,9 @@ State = Any
 
 States = list[State]
 Transition = Callable[[States], tuple[States, States]]
-"""From some states, the next ones if the variable is false and if it is true.
+"""Takes states, and returns the next ones if the variable is false and if it is true.
 
-A bool ends the walk, so no state may equal one.
+True or False ends the walk with that outcome, so no other state may equal them, as 1 and 0 do.
 """
 
 

@@ -28,10 +28,17 @@ GateKind = Literal[
 class Formula:
     """A node of a Boolean formula. Nodes may be shared, and are compared by identity.
 
-    ``detail`` is the name of a variable or of a named gate, the truth of a constant, the k
-    of "atleast", or the function of a "rule": any monotone function of the inputs that is
-    held by other means, and that has a ``dual`` method. A "table" is such a function that need
-    not be monotone. A "closure" or a "together" exists only on its way into a diagram.
+    What ``detail`` holds depends on the kind:
+
+    - "variable" and "named" (a named gate): the name.
+    - "constant": True or False.
+    - "atleast": the number k.
+    - "rule": a monotone function of the inputs, such as a diagram, that has a ``dual`` method.
+    - "table": the same, but it need not be monotone.
+    - "closure": whether it is upward. See ``closure``.
+
+    A "together" groups several formulas that are to be built into one diagram. It and "closure" are
+    made only just before a diagram is built.
     """
 
     kind: GateKind
@@ -93,9 +100,10 @@ def at_least(k: int, inputs: Iterable[Formula]) -> Formula:
 
 
 def closure(formula: Formula, names: Iterable[str], upward: bool) -> Formula:
-    """Return the states that turning some of the named variables true reaches from a formula's.
+    """Return the formula that is true in every state that can be reached from a true one.
 
-    Downward, they are reached by turning some false.
+    Upward, a state is reached by turning some of the named variables true. Downward, it is reached
+    by turning some of them false.
     """
     return Formula("closure", (formula, *map(variable, sorted(names))), upward)
 

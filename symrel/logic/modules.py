@@ -15,6 +15,7 @@ from symrel.logic.formula import Formula, fold, postorder
 Span = tuple[int, int]
 
 _JUNCTIONS = ("and", "or")
+"""In this module, a junction is an AND gate or an OR gate."""
 _NOT_MONOTONE = ("not", "xor", "table", "closure", "together")
 _ROUNDS = 4  # Merging twins can make new twins; later rounds rarely find any.
 
@@ -71,7 +72,7 @@ def shared(root: Formula) -> Formula:
 
 
 def _flatten(visits: _Visits) -> Formula:
-    """Merge each junction into its only parent, where that is of the same kind."""
+    """Merge each AND or OR gate into its only parent, where that is of the same kind."""
     root = visits.root
     absorbed = {
         node
@@ -100,7 +101,7 @@ def _flatten(visits: _Visits) -> Formula:
 
 
 def _merge_twins(visits: _Visits) -> Formula:
-    """Join independent nodes that always occur together, in several junctions of one kind."""
+    """Give one gate to "twins": independent nodes that feed exactly the same ANDs, or ORs."""
     root = visits.root
     twins: dict[frozenset[Formula], list[Formula]] = defaultdict(list)
     for node, parents in visits.parents.items():
@@ -147,7 +148,10 @@ def _joined(junction: Formula, nodes: list[Formula]) -> Formula:
 
 
 class _Visits:
-    """When a depth-first walk meets each node, and what follows from that."""
+    """The times at which a depth-first walk meets each node.
+
+    A gate is independent if everything below it is met only between entering and leaving it.
+    """
 
     def __init__(self, root: Formula) -> None:
         self.root = root

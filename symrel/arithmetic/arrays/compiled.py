@@ -25,7 +25,7 @@ from symrel.errors import ModelError
 from symrel.garbage_collection import without_garbage_collection
 from symrel.names import shown
 
-_NEGLIGIBLE = 1e-316  # Floats this small have no nine digits.
+_NEGLIGIBLE = 1e-316  # Floats this small have fewer than nine digits anyway.
 _SAMPLES_WORTH_PRUNING = 100
 _OVER_ZERO: Mapping[sympy.Basic, int] = {sympy.oo: 1, sympy.zoo: 1, -sympy.oo: -1, sympy.nan: 0}
 """Each of these is the given number divided by zero."""
@@ -38,6 +38,7 @@ _PRECISIONS = (
     LongDecimals(380),
     LongDecimals(1_000, is_last=True),
 )
+"""From the fastest to the most accurate. A sample moves on until its error is small enough."""
 
 
 class Compiled:
@@ -82,6 +83,7 @@ def _is_mostly_open(is_open: NDArray[np.bool_]) -> bool:
 
 
 def _is_settled(values: Floats, errors: Floats) -> NDArray[np.bool_]:
+    """Tell which values are accurate enough to be returned."""
     with np.errstate(all="ignore"):
         is_accurate = (errors <= TOLERANCE * abs(values)) & (errors < math.inf)
     return is_accurate | (errors < _NEGLIGIBLE)
@@ -96,7 +98,7 @@ class _NumericWiring(Wiring):
         self.specials: dict[str, Special] = dict(SPECIALS)
 
     def of_results(self, exprs: Sequence[sympy.Expr]) -> list[Wire]:
-        """Wire one set of definitions at a time, which spares renaming those that clash."""
+        """Make the wires of results, one set of definitions at a time, so that no names clash."""
         groups = defaultdict(list)
         for place, expr in enumerate(exprs):
             groups[shared_definitions(expr) if isinstance(expr, Where) else None].append(place)

@@ -18,7 +18,7 @@ _TERMS_OF_EXP = 25  # Enough for an argument up to ln(2)/2.
 _RANGE_OF_EXP = 700
 _FLOATS = Precision()
 
-# Small enough that a float finds the quotient of a product by it.
+# This prime is small enough that floats can find the quotient when a product is reduced by it.
 _PRIME = 1_000_000_000_000_037
 _LOWEST_EXPONENT = -1126
 _POWERS_OF_TWO = np.array([pow(2, n, _PRIME) for n in range(_LOWEST_EXPONENT, 972)])
@@ -148,7 +148,7 @@ class WithExactZeros(Precision):
 
 
 def _reduced(x: Array) -> Array:
-    """Bring whole floats to within the prime of zero. Only a multiple of it becomes zero."""
+    """Reduce whole floats modulo the prime, to a remainder of either sign."""
     return np.asarray(x - np.rint(x / _PRIME) * _PRIME)
 
 

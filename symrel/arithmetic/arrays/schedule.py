@@ -24,7 +24,10 @@ _NUMBERS_PER_CALL = 1 << 15  # Few enough that NumPy's temporary arrays stay in 
 
 
 class Schedule:
-    """The operations that some outputs need. A row is used again once its value is dead."""
+    """The operations that some outputs need, in order.
+
+    Each value has a row of memory, which is reused once no later operation reads that value.
+    """
 
     def __init__(
         self, inputs: Sequence[Wire], outputs: Sequence[Wire], specials: Mapping[str, Special]

@@ -1,7 +1,8 @@
-"""The lowest degrees of each wire, from a series in one variable.
+"""Find which degrees occur lowest in each wire, without computing the terms themselves.
 
-Each generator becomes a random number times that variable to its degree, modulo a large prime.
-A coefficient that is not zero then looks like zero about once in 1e18 times.
+Each generator is replaced by a random number times s to the power of its degree, so every wire
+becomes a series in the one variable s. The arithmetic is modulo a large prime. A coefficient that
+is not zero then looks like zero about once in 1e18 times.
 """
 
 import math
@@ -73,7 +74,7 @@ class Degrees:
         return self._values[modulus][wire]
 
     def _evaluate(self, wires: Iterable[Wire], modulus: int) -> None:
-        """Find the whole value of each wire where the one variable is 1."""
+        """Compute the value of each wire at s = 1, which is the sum of all terms of its series."""
         values = self._values[modulus]
         for wire in wires:
             if wire in values:

@@ -36,10 +36,10 @@ class Graded(Wiring):
         replacements: Mapping[sympy.Symbol, sympy.Expr],
         sums: Mapping[sympy.Symbol, sympy.Expr],
     ) -> None:
-        """Wire the definitions.
+        """Make the wires of the definitions.
 
-        ``sums`` maps a symbol x to a sum s that holds it. The sum becomes a generator, and x is
-        written as s minus the rest, so that s cancels against 1/s.
+        ``sums`` maps a symbol x to a sum s that holds it, such as μ to λ + μ. The sum becomes a
+        generator, and x is written as s minus the other terms, so that s can cancel against 1/s.
         """
         super().__init__()
         self.small, self._definitions, self._replacements = small, definitions, replacements
@@ -47,7 +47,7 @@ class Graded(Wiring):
         self.series: dict[str, Callable[[int], Wire]] = {}
         """For each kind of series, the wire of the coefficient of each power."""
         self.divisors: set[sympy.Expr] = set()
-        """The sums below the line that hold nothing small."""
+        """The denominators that hold no small symbol."""
         self._varying: set[Wire] = set()
         for symbol, total in sums.items():
             self.wires[total] = self._generator(total)
@@ -87,6 +87,7 @@ class Graded(Wiring):
         return top
 
     def _generator(self, expr: sympy.Expr, degree: sympy.Expr = sympy.S.Zero) -> Wire:
+        """Return the wire of a generator, and note its degree."""
         wire = self.circuit.input(expr)
         self.generators[wire] = Generator(expr, degree)
         if degree != 0:

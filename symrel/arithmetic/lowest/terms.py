@@ -45,7 +45,7 @@ def lowest_terms(
         outputs = list(map(graded.of, exprs))
     pairs = {}
     for output, (top, below) in zip(outputs, quotients(graded, outputs), strict=True):
-        # An MTTF has many fractions of one degree. It is its own leading term, and best left so.
+        # A sum of many fractions of one degree, as an MTTF is, is its own leading term.
         if len(below) <= _MOST_DENOMINATORS_TO_MERGE or not is_homogeneous(graded, output):
             pairs[output] = top, product(graded, below)
     cut = _LowestTerms(
@@ -86,7 +86,7 @@ class _LowestTerms:
             self._check_order(wires, units)
 
     def _degrees(self, weights: Mapping[sympy.Expr, int]) -> Degrees:
-        """Give each unit of the exponents a size, 1 by default, and scale to whole degrees."""
+        """Give each symbol in the exponents a weight, 1 by default, and make the degrees whole."""
         whole = {
             degree: int(sum(c * self._scale * weights.get(unit, 1) for unit, c in own.items()))
             for degree, own in self._parts.items()
@@ -130,6 +130,8 @@ class _LowestTerms:
             return bool(abs(mpmath.fsum(values)) < noise)
 
     def _at_random(self, generator: Generator) -> mpmath.mpf:
+        """Return the value of a generator at one fixed, random point."""
+
         def drawn(key: sympy.Basic) -> sympy.Expr:
             number = sympy.Float(self._random.uniform(0.5, 1), mpmath.mp.dps)
             return self._point.setdefault(key, number)
@@ -147,7 +149,10 @@ class _LowestTerms:
         return {sympy.expand(sympy.Add(*(x.degree * n for x, n in own))) for own in powers}
 
     def _check_order(self, wires: list[Wire], units: list[sympy.Expr]) -> None:
-        """Refuse exponents whose order changes when one of their units is made very large."""
+        """Refuse exponents whose order depends on their symbols, such as two Weibull shapes.
+
+        Each symbol in turn is made very large, and the lowest terms must stay the same.
+        """
         found = {x: [self._exponents(self._polynomials, y) for y in self._levels[x]] for x in wires}
         for level in (level for own in found.values() for level in own if len(level) > 1):
             raise _unordered(level)

@@ -22,7 +22,8 @@ RationalTerms = dict[int, int | Fraction]
 
 ByDegree = dict[int, RationalTerms]
 
-_WORK_PER_TERM = 400  # Bounds all the intermediate polynomials together, and so the wait.
+_WORK_PER_TERM = 400
+"""A computation may touch this many times ``limits.terms`` terms, which limits its time."""
 _BITS_FOR_A_SERIES = 12
 
 
@@ -72,6 +73,7 @@ class Truncated:
         return max(most.values(), default=0).bit_length() + 3
 
     def _step(self, wire: Wire, operands: list[ByDegree], low: float, high: float) -> ByDegree:
+        """Compute a wire's terms of the degrees from low to high, from those of its operands."""
         if wire.kind == "mul":
             return self._product(operands[0], operands[1], high)
         if wire.kind in ("add", "sub"):
@@ -95,7 +97,7 @@ class Truncated:
         return total
 
     def _constant(self, output: Wire) -> ByDegree:
-        """Return the whole of a wire that holds nothing small."""
+        """Return all the terms of a wire that depends on no small symbol."""
         for wire in needed([output]):
             if wire not in self._constants:
                 operands = [self._constants[source] for source in wire.sources]
@@ -140,6 +142,7 @@ class Truncated:
             total[degree] = terms
 
     def _unit(self, generator: Generator) -> int:
+        """Return the monomial that is just this generator. A new generator gets a bit field."""
         if generator.expr not in self._places:
             self._places[generator.expr] = len(self.generators)
             self.generators.append(generator)

@@ -80,6 +80,7 @@ class ShortForms(Domain):
             yield shortener.with_named_products(formula)
 
     def _factored(self, numbers: list[Number]) -> list[sympy.Expr]:
+        """Write the numbers in the factored form."""
         formulas, room = [], FACTORS_PER_TERM * limits.terms
         for formula in self._shortened(numbers, is_thorough=True):
             room -= length_of(formula)
@@ -91,6 +92,7 @@ class ShortForms(Domain):
         return list(map(writer.result, formulas))
 
     def _named(self, numbers: list[Number]) -> list[sympy.Expr]:
+        """Write the numbers in the named form, with one set of definitions for all."""
         # Rewriting every sum may find more, or may undo what the nodes of a diagram share.
         is_small = self.record.graph.size <= _MOST_TERMS_TO_TRY_BOTH
         tries = [list(self._shortened(numbers, x)) for x in (False, True)[: 1 + is_small]]

@@ -56,8 +56,8 @@ def gathered(
         if not group:
             break
         if _MOST_ROWS_TO_NEST < len(group) < len(rows) < 4 * len(group) / 3:
-            # Each row lacks a few factors. One bracket for each would nest as deep as the sum is
-            # long, and repeat most factors in each; two halves do neither.
+            # Most rows share the factor. Taking such factors out one by one would nest as deep as
+            # the sum is long. Splitting the sum in halves keeps it shallow and short.
             middle = len(rows) // 2
             addends += [gathered(graph, x, shortened) for x in (rows[:middle], rows[middle:])]
             rows = []
@@ -71,6 +71,7 @@ def gathered(
 
 
 def _best_group(rows: Sequence[Row]) -> list[Row]:
+    """Return the rows that hold the factor which saves most symbols when taken out."""
     savings = {key: (count - 1) * key[0].length for key, count in _counts(rows).items()}
     if not any(savings.values()):
         return []

@@ -1,8 +1,8 @@
 """Formulas as a graph of sums and products, in which equal formulas are one node.
 
 Each node carries its residue: its value at a random point, modulo a prime of 128 bits. Two
-different formulas all but never have the same residue. So a formula that is zero is seen to be
-zero, and one that was met before is reused, without multiplying anything out.
+different formulas almost never have the same residue. So comparing residues shows whether a formula
+is zero, or equals an earlier one, without multiplying anything out.
 """
 
 from __future__ import annotations
@@ -100,6 +100,7 @@ class Term:
 
 
 Quantity = Term | Scalar
+"""A formula: a term of a graph, or a plain number."""
 Parts = tuple[tuple[Term, Scalar], ...]
 Factors = dict[Term, int]
 """The factors of a product, with their exponents."""
@@ -122,7 +123,7 @@ def length_of(formula: Quantity) -> int:
 
 
 def as_line(term: Term) -> tuple[Scalar, Scalar, Term]:
-    """Return c, k and x such that the term is c + k·x, and x is no line itself."""
+    """Return c, k and x such that the term is c + k·x, and x is not of the kind LINE."""
     if term.kind is TermKind.LINE:
         ((core, slope),) = term.parts
         return term.constant, slope, core
@@ -187,7 +188,7 @@ class Graph:
         )
 
     def _known_as(self, residue: int, length: int, is_quotient: bool) -> Quantity | None:
-        """Return a formula with this residue that is known and no longer: x, -x, 1 - x or x - 1."""
+        """Look for a known x such that x, -x, 1 - x or x - 1 has this residue and is no longer."""
         best = None
         for constant, sign in _SIGNS if is_quotient else _SIGNS + _COMPLEMENTS:
             found = self._known.get(sign * (residue - constant) % _PRIME)
@@ -300,8 +301,9 @@ class Graph:
         return self.line(0, scale, self._node(TermKind.PRODUCT, tuple(parts), residue))
 
     def _node(self, kind: TermKind, parts: Parts, residue: int) -> Quantity:
+        """Return a sum or a product of these parts, or an equal formula that is known already."""
         length = sum(part.length for part, _ in parts)
-        # One share of a whole is not written as 1 minus the other.
+        # A quotient such as a/(a + b) must not be written as 1 - b/(a + b).
         is_quotient = kind is TermKind.PRODUCT and any(power < 0 for _, power in parts)
         known = self._known_as(residue, length, is_quotient)
         return self._new(kind, parts, residue, length) if known is None else known

@@ -33,7 +33,7 @@ def names_for(roots: Sequence[Quantity], hints: Mapping[int, sympy.Symbol]) -> N
     terms = below(roots)
     atoms = [term for term in terms if term.kind is TermKind.ATOM]
     chosen, lengths = _chosen(roots, terms, ())
-    # If one component's law gets a name, all do, or the same thing would look different.
+    # If one component's law gets a name, all do, so that alike things look alike.
     laws = {atom for atom in atoms if atom.length > 1 and atom.residue in hints}
     if not laws.isdisjoint(chosen):
         chosen, lengths = _chosen(roots, terms, laws)

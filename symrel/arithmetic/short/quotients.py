@@ -61,6 +61,7 @@ class Divider:
         return self._graph.product(factors.items(), scale)
 
     def _cancelled(self, above: Term, below: Term) -> Iterator[Quantity]:
+        """Yield the quotient with common factors cancelled, in each of several ways."""
         if (reduced := self._in_lowest_terms(above, below)) is not None:
             yield reduced
         (top_scale, top), (bottom_scale, bottom) = map(self._graph.factors, (above, below))
@@ -88,7 +89,7 @@ class Divider:
             factors = divided(factors, {name: power} | {x: -n * power for x, n in own.items()})
 
     def _in_lowest_terms(self, above: Term, below: Term) -> Quantity | None:
-        """Cancel a common factor that neither part shows, as powers of one symbol may hide."""
+        """Cancel a common factor that shows only once both parts are multiplied out."""
         region = self._shortener.region([above, below])
         polynomials = region.polynomials([above, below]) if region else None
         if not (region and polynomials) or sum(map(len, polynomials)) > _MOST_MONOMIALS_TO_CANCEL:
@@ -144,7 +145,10 @@ class Divider:
 
 
 def _product_behind(factor: Term) -> tuple[Scalar, Term] | None:
-    """Return k and the product x, if a factor is a name for k·x, or one for 1 - k·x from 1."""
+    """Return k and x if a factor is k·x, where x is a product that is hidden behind a name.
+
+    The factor is either a name for k·x, or 1 minus a name for 1 - k·x.
+    """
     constant, slope, name = as_line(factor)
     if name.kind is not TermKind.NAME:
         return None

@@ -84,7 +84,7 @@ class Search:
 
     @property
     def is_exhausted(self) -> bool:
-        """Whether it has done as much work as one result is worth."""
+        """Whether the budget of work for one result is spent."""
         return self._work_left < 0
 
     def shortest(self, polynomial: Monomials, weights: Lengths) -> Recipe:
@@ -121,6 +121,7 @@ class Search:
                 yield from self._pivotal(polynomial, weights, place)
 
     def _split(self, polynomial: Monomials, weights: Lengths) -> Recipe | None:
+        """Return a recipe from smaller polynomials, if this one splits into any."""
         if len(weights) == 1:
             return None
         if pair := splitting.merged_pair(polynomial):
@@ -161,6 +162,7 @@ class Search:
         return sorted(range(count), key=difficulty)[: 1 + tries_two]
 
     def _pivotal(self, polynomial: Monomials, weights: Lengths, place: int) -> Iterator[Recipe]:
+        """Yield ways to write the polynomial by the two cases of one variable."""
         x = _variable(place, weights)
         at_one, at_zero, slope = splitting.cofactors(polynomial, place)
         is_plain_sum = all(coefficient > 0 for coefficient in polynomial.values())
@@ -171,7 +173,8 @@ class Search:
         has_few_variables = len(weights) <= _MOST_VARIABLES_FOR_ALL_PIVOTS
         if is_plain_sum or has_few_variables or len(slope) < len(at_one):
             recipe = _plus(low, _times(x, self.shortest(slope, weights)))
-            # A book writes a probability by its two cases, unless this saves more than one x.
+            # Textbooks write a probability by its two cases, so this form must save more than one
+            # x.
             unusual = recipe._replace(length=recipe.length + x.length, depth=recipe.depth + 2)
             yield recipe if is_plain_sum else unusual
 

@@ -31,7 +31,7 @@ class Label(NamedTuple):
 
     name: sympy.Symbol
     term: Term
-    shortest: int  # The fewest symbols that it is worth a name for.
+    shortest: int  # The name is used only if x has at least this many symbols.
     constant: Scalar
     slope: Scalar
 
@@ -60,13 +60,13 @@ class Record:
         self._lifted: dict[sympy.Expr, Quantity] = {}
 
     def label(self, formula: object, name: sympy.Symbol, shortest: int = 2) -> None:
-        """Give a formula a name, unless it has one or comes out with fewer symbols than this."""
+        """Name a formula, unless it has a name or ends up with fewer symbols than ``shortest``."""
         if self.uses_names and isinstance(formula, Term) and formula.length > 1:
             constant, slope, core = as_line(formula)
             self.labels.setdefault(core.residue, Label(name, core, shortest, constant, slope))
 
     def hint(self, formula: object, name: sympy.Symbol) -> None:
-        """Offer a name for a formula."""
+        """Suggest the name to use if this formula turns out to need one."""
         if isinstance(formula, Term):
             self.hints.setdefault(formula.residue, name)
 

@@ -19,7 +19,7 @@ _HIGHEST_DEGREE = 2_000
 
 
 class Region(NamedTuple):
-    """The top of a graph: its ``inner`` terms, parts first, and the ``leaves`` below them."""
+    """The upper part of a graph: its ``inner`` terms, and the ``leaves`` on which they depend."""
 
     inner: list[Term]
     leaves: list[Term]
@@ -74,12 +74,13 @@ def is_plain_sum(term: Term) -> bool:
 
 
 def _is_closed(term: Term) -> bool:
+    """Tell whether a term is always a leaf, whatever atoms it shares with others."""
     is_quotient = term.kind is TermKind.PRODUCT and any(power < 0 for _, power in term.parts)
     return term.kind is TermKind.ATOM or is_quotient or is_plain_sum(term)
 
 
 def region_of(roots: Sequence[Term], most_inner: int) -> Region | None:
-    """Go down from the roots until the terms reached share no atom, if they are few."""
+    """Descend from the roots until the terms reached share no atom. Give up if they are many."""
     waiting = set(roots)
     queue = sorted((-root.number, root) for root in waiting)
     inner: list[Term] = []

@@ -59,7 +59,10 @@ class _Rewriting(NamedTuple):
     expanded_length: int
 
     def is_better_than(self, total: Quantity) -> bool:
-        """Tell whether it is worth giving up a sum's shape: if that saves much, or its brackets."""
+        """Tell whether the recipe beats a sum in the system's own shape.
+
+        It must be much shorter, or else no longer and free of brackets.
+        """
         length = length_of(total)
         most = length if self.is_final or not self.recipe.brackets else length * _WORTH_A_NEW_SHAPE
         return self.recipe.length <= most or self.expanded_length < length
@@ -69,7 +72,7 @@ class Shortener:
     """Copies formulas from a record into its own ``graph``, and shortens them on the way."""
 
     def __init__(self, record: Record, roots: Sequence[Quantity], is_thorough: bool) -> None:
-        """``is_thorough`` rewrites every sum, and not only those that are inside no other."""
+        """With ``is_thorough``, every sum is rewritten. Without, only the outermost sums are."""
         self.record = record
         self.graph = Graph()
         self.search = Search()
@@ -157,13 +160,14 @@ class Shortener:
         return tuple(1 if self.record.uses_names else leaf.length for leaf in leaves)
 
     def region(self, roots: Sequence[Term]) -> Region | None:
-        """Return the region below some terms, within the work that is left for large ones."""
+        """Return the region below some terms. Once the budget is spent, it must be small."""
         most = max(self._large_terms_left, _SMALL_REGION)
         region = region_of(roots, most)
         self._large_terms_left -= len(region.inner) if region else _SMALL_REGION
         return region
 
     def _needs(self, term: Term, rewriting: _Rewriting | None) -> list[Term]:
+        """Return the terms that must be copied before this one."""
         if rewriting:
             own = () if rewriting.is_final else addends(term, self._is_private)[1]
             return [*rewriting.leaves, *own]
@@ -172,6 +176,7 @@ class Shortener:
         return [part for part, _ in term.parts]
 
     def _is_private(self, term: Term) -> bool:
+        """Tell whether a term is used once and has no name, so that it may merge into its user."""
         return self._uses[term] == 1 and not self._has_label(term)
 
     def _built(self, term: Term, rewriting: _Rewriting | None) -> Quantity:
@@ -221,6 +226,7 @@ class Shortener:
         return [(slope * scale, factors) for slope, (scale, factors) in rows]
 
     def _labelled(self, term: Term, copy: Quantity) -> Quantity:
+        """Return the copy of a term, written with the name of its gate or module if it has one."""
         if (label := self.record.labels.get(term.residue)) is None:
             return copy
         definition = self.graph.line(label.constant, label.slope, copy)
@@ -275,7 +281,7 @@ class Shortener:
         return min(total, shorter, key=length_of)
 
     def shortened(self, total: Quantity) -> Quantity:
-        """Shorten a sum of formulas that are short already."""
+        """Shorten a sum whose addends have been shortened already."""
         if not isinstance(total, Term) or as_line(total)[2].kind is not TermKind.SUM:
             return total
         if total not in self._shortened:
