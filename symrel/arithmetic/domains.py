@@ -264,3 +264,12 @@ class Samples(Domain):
 
     def _filled(self, value: Value) -> Floats:
         return value if isinstance(value, np.ndarray) else np.full(len(self.doubtful), float(value))
+
+
+def domain_for(kind: NumberKind, values: Iterable[Value]) -> Domain:
+    """Return the domain for one sample of values that hold no expression."""
+    if kind.domain == "mpmath":
+        return Multiprecision(values)
+    if kind.domain == "traced":
+        return Circuits()
+    return Decimals() if kind.domain == "float" else Rationals()

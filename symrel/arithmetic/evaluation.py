@@ -5,22 +5,13 @@ multiply, must be linear in each input, and returns a ``Ratio`` where it wants t
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from symrel.arithmetic.domains import (
-    Circuits,
-    Decimals,
-    Domain,
-    Multiprecision,
-    Polynomials,
-    Ratio,
-    Rationals,
-    Samples,
-)
+from symrel.arithmetic.domains import Decimals, Domain, Polynomials, Ratio, Samples, domain_for
 from symrel.arithmetic.functions import as_operand, quotient
 from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, has_symbols
@@ -66,7 +57,7 @@ def evaluate(
     form
         How a result with symbols is written. See ``in_some_form`` for None.
     """
-    kind = _kind_of(inputs, exact)
+    kind = NumberKind.of(_flattened(inputs), exact)
     if (shape := kind.shape) is None or kind.domain == "traced":
         if is_wide and nodes and kind.is_plain_floats:
             return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes).items()}
@@ -91,13 +82,9 @@ def estimate(formula: Computation[K], inputs: Inputs, count: int, nodes: int) ->
 
     This suits a sum over the samples, such as an integral, in which those samples matter little.
     """
-    if not _kind_of(inputs).fits_numpy:
+    if not NumberKind.of(_flattened(inputs)).fits_numpy:
         return evaluate(formula, inputs)
     return _vectorised(formula, inputs, count, nodes, redo=False)
-
-
-def _kind_of(inputs: Inputs, exact: bool = False) -> NumberKind:
-    return NumberKind.of(_flattened(inputs), exact)
 
 
 def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
@@ -153,15 +140,11 @@ def _scalar(
     formula: Computation[K], inputs: Inputs, kind: NumberKind, form: str | None
 ) -> dict[K, Result]:
     """Compute one sample, in the domain that its kind names."""
-    if kind.domain == "traced":
-        return _run(formula, inputs, Circuits())
-    if kind.is_exact:
+    if kind.is_exact and kind.domain != "traced":
         inputs = _mapped(as_exact, inputs)
     if kind.domain == "symbolic":
         return _symbolic(formula, inputs, form)
-    if kind.domain == "mpmath":
-        return _run(formula, inputs, Multiprecision(_flattened(inputs)))
-    return _run(formula, inputs, Decimals() if kind.domain == "float" else Rationals())
+    return _run(formula, inputs, domain_for(kind, _flattened(inputs)))
 
 
 def _vectorised(
@@ -216,6 +199,6 @@ def _mapped(function: Callable[[Value], Value], inputs: Inputs) -> Inputs:
     }
 
 
-def _flattened(inputs: Inputs) -> list[Value]:
-    pairs = (x if isinstance(x, Chances) else (x,) for x in inputs.values())
-    return [value for pair in pairs for value in pair]
+def _flattened(inputs: Inputs) -> Iterator[Value]:
+    for value in inputs.values():
+        yield from value if isinstance(value, Chances) else (value,)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import mpmath
@@ -52,18 +52,14 @@ class NumberKind:
     @classmethod
     def of(cls, values: Iterable[Value], exact: bool = False) -> NumberKind:
         """Look at some values. With ``exact``, floats count as the decimals that were typed."""
-        single = list(values)
-        # There may be very many values, so the tests are made on their few types.
-        types, shape, objects = set(map(type, single)), None, []
-        if any(issubclass(x, np.ndarray) for x in types):
-            shape = common_shape(single)
-            objects = [x for x in single if _holds_objects(x)]
+        single, shape, objects = list(values), None, []
+        has_arrays, domains = _domains_of(frozenset(map(type, single)), exact)
+        if has_arrays:
+            shape, objects = common_shape(single), [x for x in single if _holds_objects(x)]
             single = [x for x in single if not _holds_objects(x)]
             single += (element for array in objects for element in array.flat)
-            types = set(map(type, single))
-        found = [name for name, own in _DOMAINS.items() for x in types if issubclass(x, own)]
-        domains = tuple(x for x in found if not (exact and x in ("mpmath", "float")))
-        exprs = [x for x in single if isinstance(x, sympy.Expr)] if "symbolic" in found else []
+            domains = _domains_of(frozenset(map(type, single)), exact)[1]
+        exprs = [x for x in single if isinstance(x, sympy.Expr)] if "symbolic" in domains else []
         return cls(shape, exact, bool(objects), domains, tuple(exprs))
 
     @property
@@ -116,6 +112,14 @@ class NumberKind:
         if what is not None:
             as_value(number, what)
         return mpmath.mpf(number) if self.is_mpf else float(number)
+
+
+@lru_cache(maxsize=256)  # There may be very many values, but they have few types.
+def _domains_of(types: frozenset[type], exact: bool) -> tuple[bool, tuple[DomainName, ...]]:
+    """Tell whether an array is among some types, and return their domains in order of rank."""
+    found = [name for name, own in _DOMAINS.items() if any(issubclass(x, own) for x in types)]
+    domains = tuple(x for x in found if not (exact and x in ("mpmath", "float")))
+    return any(issubclass(x, np.ndarray) for x in types), domains
 
 
 def _holds_objects(value: Value) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symrel.arithmetic.circuit import Operand, Wire, needed
 from symrel.arithmetic.quadrature import Array
@@ -55,8 +56,9 @@ class Program:
         values[len(inputs) : len(inputs) + len(constants)] = constants[:, None]
         return values
 
-    def plain(self, inputs: Array) -> Array:
+    def plain(self, given: ArrayLike) -> Array:
         """Run on floats or fractions. Each input and each output is a row, each sample a column."""
+        inputs = np.asarray(given)
         constants, results = np.array(self._constants, inputs.dtype), []
         for block in self._blocks(inputs.shape[1]):
             values = self._loaded(inputs[:, block], constants)
