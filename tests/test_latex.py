@@ -362,3 +362,10 @@ def test_a_notebook_points_from_a_long_expansion_to_the_short_form():
     for form in ("factored", "named"):
         assert hint not in in_notebook(gallery.pairs(20).unreliability(form))
         assert hint not in sr.criticality(system.in_form(form))._repr_latex_()
+
+
+def test_a_short_factor_in_a_fraction_stays_on_one_line():
+    gates = {"loss_of_power": "grid | fuse", "valves": "V1 & V2"}
+    tree = sr.fails_when("loss_of_power | pump & valves", gates).in_form("named")
+    latex = sr.latex(sr.availability(tree.given(lifetime=sr.Repairable)), columns=2)
+    assert r"\left(1 - e^{-\left(\lambda_{V1} + \mu_{V1}\right) t}\right)" in latex

@@ -241,6 +241,9 @@ class Breaker:
         if kind != PRODUCT:
             factors = [Segment("", "", rf"\left({top}\right)")]
         is_stacked = below > 1 or (above > 1 and kind != PRODUCT and not fits(bottom, room / 3))
+        # A block is narrower than a line. It must not cut up a factor that a line would hold.
+        narrow = room - 2 * _INDENT - 3
+        is_stacked &= not any(fits(x.latex, room) and not fits(x.latex, narrow) for x in factors)
         if max(above, below) == 1 or (is_stacked and above + below <= _MOST_LINES_IN_A_FRACTION):
             return _fraction(self._block(top, room), self._block(bottom, room))
         if below > 1:
