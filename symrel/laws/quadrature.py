@@ -52,6 +52,7 @@ def integral(
     number: Callable[[Value], Number] = to_mpf if in_mpmath else float
     new = {law: law.mapped(partial(as_number, number=number)) for law in set(laws.values())}
     rough = {law.mapped(as_number) for law in new}
+    law_ids = {name: id(new[law]) for name, law in laws.items()}  # A law is slow to hash.
     keys: list[str] = []
 
     def integrands(origin: Number, longest: Number, u: Array) -> Array:
@@ -59,9 +60,9 @@ def integral(
         wait = np.minimum(np.frompyfunc(mpmath.exp, 1, 1)(u) if in_mpmath else np.exp(u), longest)
 
         def of_laws(formula: str) -> dict[str, Array]:
-            having = (law for law in new if law.has_formula(formula))
-            values = {law: _after(new[law], formula, origin, wait) for law in having}
-            return {name: values[law] for name, law in laws.items() if law in values}
+            having = (law for law in new.values() if law.has_formula(formula))
+            values = {id(law): _after(law, formula, origin, wait) for law in having}
+            return {name: values[key] for name, key in law_ids.items() if key in values}
 
         q, p = of_laws("failure"), of_laws("survival")
         found = sweep({name: Chances(q[name], p[name]) for name in laws}, len(wait))
@@ -99,7 +100,7 @@ def integral(
 
 def _start(law: Law) -> Value:
     """Return the time up to which a component cannot fail."""
-    return law.shift if isinstance(law, Weibull) else 0
+    return law.parameters["shift"] if isinstance(law, Weibull) else 0
 
 
 def _after(law: Law, formula: str, origin: Number, wait: Array) -> Value:

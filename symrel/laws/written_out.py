@@ -60,8 +60,7 @@ class WrittenOut(Law):
         return self._compute(value, exact)
 
     def at(self, formula: str, t: Value, exact: bool) -> Value:
-        own = {k: x for k, x in self.parameters.items() if not isinstance(x, Fraction)}
-        if (t is symbols.t or t is sympy.oo) and _are_plain_symbols(list(own.values())):
+        if (t is symbols.t or t is sympy.oo) and (own := _own_symbols(self)):
             # Components with symbols of their own differ only in those, so one formula serves all.
             stand_ins = dict(zip(own, _STAND_INS, strict=False))
             value = _cached_at(self.replaced(**stand_ins), formula, t)
@@ -102,10 +101,11 @@ class TwoMoments(WrittenOut):
         return self._spread() * (a * self._by_shape(t) - b * self._by_scale(t)) / (a * d - b * c)
 
 
-def _are_plain_symbols(values: list[Value]) -> bool:
-    """Tell whether values are distinct symbols with no assumptions."""
-    plain = {x for x in values if type(x) is sympy.Symbol and len(x.assumptions0) == 1}
-    return 0 < len(plain) == len(values) <= len(_STAND_INS)
+def _own_symbols(law: Law) -> dict[str, sympy.Symbol]:
+    """Return the parameters that are not exact numbers, if they are distinct plain symbols."""
+    own = {k: x for k, x in law.parameters.items() if not isinstance(x, Fraction)}
+    plain = {x for x in own.values() if type(x) is sympy.Symbol and len(x.assumptions0) == 1}
+    return own if len(plain) == len(own) <= len(_STAND_INS) else {}
 
 
 @lru_cache(maxsize=256)
