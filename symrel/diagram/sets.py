@@ -20,7 +20,7 @@ from symrel.diagram.structure import Input, Structure
 Literal = tuple[Input, bool]
 """A component or a part, and whether it is failed."""
 
-Weight = Callable[[Any], Number]
+WeightOf = Callable[[Any], Number]
 """A function that gives the weight of a component's literal, which is a name and a truth value."""
 
 _Linked = Any
@@ -67,16 +67,16 @@ class Sets:
         """The number of nodes."""
         return sum(len(diagram) for diagram, _ in self.families.values())
 
-    def total(self, weight: Weight) -> Number:
+    def total(self, weight: WeightOf) -> Number:
         """Sum, over the sets, the product of the weights of their literals."""
         return self.totals(weight)[self.top]
 
-    def totals(self, weight: Weight) -> dict[Literal, Number]:
+    def totals(self, weight: WeightOf) -> dict[Literal, Number]:
         """Return the ``total`` of each module's family."""
         swept = self._swept(weight)
         return {key: swept[key][1][diagram.root] for key, (diagram, _) in self.families.items()}
 
-    def _swept(self, weight: Weight) -> dict[Literal, tuple[Weights, list[Number]]]:
+    def _swept(self, weight: WeightOf) -> dict[Literal, tuple[Weights, list[Number]]]:
         """Return each diagram's weights, and the values of its nodes."""
         totals: dict[Literal, Number] = {}
         swept: dict[Literal, tuple[Weights, list[Number]]] = {}
@@ -86,7 +86,7 @@ class Sets:
             totals[key] = swept[key][1][diagram.root]
         return swept
 
-    def derivatives(self, weight: Weight) -> tuple[Number, dict[Literal, Number]]:
+    def derivatives(self, weight: WeightOf) -> tuple[Number, dict[Literal, Number]]:
         """Return the total, and its derivative by the weight of each literal that occurs."""
         swept = self._swept(weight)
         slopes: dict[Literal, Number] = {self.top: 1}
@@ -163,7 +163,7 @@ class Sets:
                 branches.append((((key, high, wanted - 1), later), (literal, chosen)))
 
 
-def _weight_at(point: Point) -> Weight:
+def _weight_at(point: Point) -> WeightOf:
     return lambda literal: point[literal[0]][not literal[1]]
 
 

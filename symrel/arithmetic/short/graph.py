@@ -30,7 +30,7 @@ _SIGNS, _COMPLEMENTS = ((0, 1), (0, -1)), ((1, -1), (-1, 1))
 _PYTHON_NODES_PER_TERM = 4  # A term takes about as much memory as that many nodes of a diagram.
 
 
-class TermKind(Enum):
+class NodeKind(Enum):
     """What a node is."""
 
     ATOM = auto()  # A symbol, or a function such as exp(-λt): its ``expr``.
@@ -64,7 +64,7 @@ class Term:
     )  # fmt: skip
 
     def __init__(
-        self, graph: Graph, kind: TermKind, parts: Parts, residue: int, length: int, number: int
+        self, graph: Graph, kind: NodeKind, parts: Parts, residue: int, length: int, number: int
     ) -> None:
         self.graph, self.kind, self.parts = graph, kind, parts
         self.residue, self.length, self.number = residue, length, number
@@ -108,9 +108,9 @@ Factors = dict[Term, int]
 _QUANTITY = (Term, int, Fraction)
 
 
-def _sample(kind: TermKind, parts: Iterable[tuple[Term, Scalar]]) -> float:
+def _sample(kind: NodeKind, parts: Iterable[tuple[Term, Scalar]]) -> float:
     try:
-        if kind is TermKind.PRODUCT:
+        if kind is NodeKind.PRODUCT:
             return math.prod([part.sample ** int(power) for part, power in parts])
         return sum([part.sample * slope for part, slope in parts])
     except ArithmeticError:
@@ -124,7 +124,7 @@ def length_of(formula: Quantity) -> int:
 
 def as_line(term: Term) -> tuple[Scalar, Scalar, Term]:
     """Return c, k and x such that the term is c + k·x, and x is not of the kind LINE."""
-    if term.kind is TermKind.LINE:
+    if term.kind is NodeKind.LINE:
         ((core, slope),) = term.parts
         return term.constant, slope, core
     return 0, 1, term
@@ -172,7 +172,7 @@ class Graph:
         self._atoms.clear()
         self._multiples.clear()
 
-    def _new(self, kind: TermKind, parts: Parts, residue: int, length: int) -> Term:
+    def _new(self, kind: NodeKind, parts: Parts, residue: int, length: int) -> Term:
         self.size += 1
         if self.size > self.most_terms:
             raise self.too_large()
@@ -202,13 +202,13 @@ class Graph:
         """Return the node of an expression that is not taken apart."""
         if expr not in self._atoms:
             residue = self._random.randrange(_PRIME) if residue is None else residue
-            atom = self._atoms[expr] = self._new(TermKind.ATOM, (), residue, length)
+            atom = self._atoms[expr] = self._new(NodeKind.ATOM, (), residue, length)
             atom.expr, atom.atoms, atom.sample = expr, 1 << len(self._atoms), sample
         return self._atoms[expr]
 
     def name(self, symbol: sympy.Symbol, term: Term) -> Term:
         """Return a name that stands for a term from now on."""
-        named = self._new(TermKind.NAME, ((term, 1),), term.residue, 1)
+        named = self._new(NodeKind.NAME, ((term, 1),), term.residue, 1)
         named.expr = symbol
         return named
 
@@ -220,7 +220,7 @@ class Graph:
         if formula.constant and not constant and slope not in (1, -1):
             own, plain = self._multiples.get(formula, (1, formula))
             multiple = slope * own, plain
-        if formula.kind is TermKind.LINE:
+        if formula.kind is NodeKind.LINE:
             own_constant, own_slope, formula = as_line(formula)
             constant, slope = constant + slope * own_constant, slope * own_slope
         if not slope or (slope == 1 and not constant):
@@ -229,7 +229,7 @@ class Graph:
         known = self._known.get(residue)
         if known is not None and length_of(known) <= formula.length:
             return known
-        line = self._new(TermKind.LINE, ((formula, slope),), residue, formula.length)
+        line = self._new(NodeKind.LINE, ((formula, slope),), residue, formula.length)
         line.constant = constant
         line.sample += constant if -_LARGEST_FLOAT < constant < _LARGEST_FLOAT else math.nan
         if multiple:
@@ -248,7 +248,7 @@ class Graph:
     def _into_product(self, term: Term, product: Term) -> Quantity | None:
         """Return term + k·f·g as a + f·(b + k·g), if the term is a + b·f."""
         shift, scale, pair = as_line(product)
-        if shift or pair.kind is not TermKind.PRODUCT or len(pair.parts) != 2:
+        if shift or pair.kind is not NodeKind.PRODUCT or len(pair.parts) != 2:
             return None
         constant, slope, core = as_line(term)
         for (factor, power), (other, exponent) in (pair.parts, pair.parts[::-1]):
@@ -276,12 +276,12 @@ class Graph:
             return self.line(constant, parts[0][1], parts[0][0]) if parts else constant
         scale = content(slope for _, slope in parts)
         signs = {slope > 0 for _, slope in parts}
-        if signs == {False} or (len(signs) == 2 and _sample(TermKind.SUM, parts) < 0):
+        if signs == {False} or (len(signs) == 2 and _sample(NodeKind.SUM, parts) < 0):
             scale = -scale
         if scale != 1:
             parts = [(core, over(slope, scale)) for core, slope in parts]
         residue = sum(_residue(slope) * core.residue for core, slope in parts) % _PRIME
-        return self.line(constant, scale, self._node(TermKind.SUM, tuple(parts), residue))
+        return self.line(constant, scale, self._node(NodeKind.SUM, tuple(parts), residue))
 
     def product(self, powers: Iterable[tuple[Quantity, int]], scale: Scalar = 1) -> Quantity:
         """Return a number times the product of some formulas, each to a whole power."""
@@ -298,13 +298,13 @@ class Graph:
             return scale
         if len(parts) == 1 and parts[0][1] == 1:
             return self.line(0, scale, parts[0][0])
-        return self.line(0, scale, self._node(TermKind.PRODUCT, tuple(parts), residue))
+        return self.line(0, scale, self._node(NodeKind.PRODUCT, tuple(parts), residue))
 
-    def _node(self, kind: TermKind, parts: Parts, residue: int) -> Quantity:
+    def _node(self, kind: NodeKind, parts: Parts, residue: int) -> Quantity:
         """Return a sum or a product of these parts, or an equal formula that is known already."""
         length = sum(part.length for part, _ in parts)
         # A quotient such as a/(a + b) must not be written as 1 - b/(a + b).
-        is_quotient = kind is TermKind.PRODUCT and any(power < 0 for _, power in parts)
+        is_quotient = kind is NodeKind.PRODUCT and any(power < 0 for _, power in parts)
         known = self._known_as(residue, length, is_quotient)
         return self._new(kind, parts, residue, length) if known is None else known
 
@@ -320,7 +320,7 @@ class Graph:
             own, factor = self.without_scale(line)
             return number * own, factor
         scale = content((constant, slope))
-        if constant == -slope and core.kind is TermKind.PRODUCT and core.sample > 1:
+        if constant == -slope and core.kind is NodeKind.PRODUCT and core.sample > 1:
             scale = slope  # As in (1 + r)³ - 1.
         elif constant < 0 and (constant + slope <= 0 or constant == -scale):
             scale = -scale
@@ -341,7 +341,7 @@ class Graph:
         pending = [] if top is None else [(top, 1)]
         while pending:
             factor, power = pending.pop()
-            if factor.kind is TermKind.PRODUCT and opens(factor):
+            if factor.kind is NodeKind.PRODUCT and opens(factor):
                 parts = cast("tuple[tuple[Term, int], ...]", factor.parts[::-1])
                 pending += parts if power == 1 else [(part, power * own) for part, own in parts]
             else:
@@ -356,12 +356,12 @@ def addends(
     constant, slope, top = as_line(term)
     found = {top: slope}
     # From the top down, so that a sum that is reached in several ways is entered once.
-    sums = [(-top.number, top)] if top.kind is TermKind.SUM else []
+    sums = [(-top.number, top)] if top.kind is NodeKind.SUM else []
     while sums:
         _, inner = heapq.heappop(sums)
         weight = found.pop(inner)
         for part, own in inner.parts:
-            if part not in found and part.kind is TermKind.SUM and opens(part):
+            if part not in found and part.kind is NodeKind.SUM and opens(part):
                 heapq.heappush(sums, (-part.number, part))
             found[part] = found.get(part, 0) + weight * own
     ordered = sorted(found, key=lambda addend: addend.number)

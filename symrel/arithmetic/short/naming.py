@@ -8,7 +8,7 @@ import sympy
 
 from symrel import symbols
 from symrel.arithmetic.definitions import Namer, symbols_in
-from symrel.arithmetic.short.graph import Quantity, Term, TermKind, as_line, below
+from symrel.arithmetic.short.graph import NodeKind, Quantity, Term, as_line, below
 
 _LONGEST_BRACKET = 24
 _DEEPEST_BRACKET = 3
@@ -31,14 +31,14 @@ def names_for(roots: Sequence[Quantity], hints: Mapping[int, sympy.Symbol]) -> N
     if that saves symbols, and so does each gamma and digamma function.
     """
     terms = below(roots)
-    atoms = [term for term in terms if term.kind is TermKind.ATOM]
+    atoms = [term for term in terms if term.kind is NodeKind.ATOM]
     chosen, lengths = _chosen(roots, terms, ())
     # If one component's law gets a name, all do, so that alike things look alike.
     laws = {atom for atom in atoms if atom.length > 1 and atom.residue in hints}
     if not laws.isdisjoint(chosen):
         chosen, lengths = _chosen(roots, terms, laws)
     namer = Namer(symbol.name for atom in atoms for symbol in symbols_in(atom.expr))
-    names = {term: namer.like(term.expr) for term in chosen if term.kind is TermKind.NAME}
+    names = {term: namer.like(term.expr) for term in chosen if term.kind is NodeKind.NAME}
     for term in chosen:
         if term not in names:
             wanted = hints.get(term.residue)
@@ -56,13 +56,13 @@ def _chosen(
     in_brackets: set[Term] = set()
     defining: set[Term] = set()
     for term in terms:
-        if term.kind is not TermKind.LINE:
+        if term.kind is not NodeKind.LINE:
             uses.update(as_line(part)[2] for part, _ in term.parts)
-        if term.kind is TermKind.NAME:
+        if term.kind is NodeKind.NAME:
             defining.add(as_line(term.parts[0][0])[2])
-        elif term.kind is TermKind.PRODUCT:
+        elif term.kind is NodeKind.PRODUCT:
             in_brackets.update(
-                as_line(x)[2] for x, _ in term.parts if x.kind is not TermKind.PRODUCT
+                as_line(x)[2] for x, _ in term.parts if x.kind is not NodeKind.PRODUCT
             )
     outermost = _outermost_products(tops, terms)
     chosen, written = [], []
@@ -71,7 +71,7 @@ def _chosen(
     for term in terms:
         length = sum(lengths[part] for part, _ in term.parts) if term.parts else term.length
         depth = max((depths[part] for part, _ in term.parts), default=0)
-        depth += term in in_brackets and term.kind is not TermKind.ATOM
+        depth += term in in_brackets and term.kind is not NodeKind.ATOM
         # Two symbols, as in q + Δq or Q' - Q, say more than a numbered name would.
         if term in outermost:  # Each entry of a table shows its own factors, unless they are many.
             is_worth_it = uses[term] > 1 and length > _LONGEST_SHARED_FACTORS
@@ -80,7 +80,7 @@ def _chosen(
         is_long = term in in_brackets and (length > _LONGEST_BRACKET or depth > _DEEPEST_BRACKET)
         is_defined = term in defining and uses[term] == 1
         is_needed = (is_worth_it or is_long) and not is_defined
-        if is_needed or term.kind is TermKind.NAME or term in wanted:
+        if is_needed or term.kind is NodeKind.NAME or term in wanted:
             chosen.append(term)
             written.append(1 + length)
             length, depth = 1, 0
@@ -92,9 +92,9 @@ def _outermost_products(tops: Sequence[Term], terms: dict[Term, int]) -> set[Ter
     """Return the products that are factors of a whole result."""
     found = {core for constant, _, core in map(as_line, tops) if not constant}
     for term in reversed(terms):
-        if term in found and term.kind is TermKind.PRODUCT:
+        if term in found and term.kind is NodeKind.PRODUCT:
             found.update(part for part, _ in term.parts)
-    return {term for term in found if term.kind is TermKind.PRODUCT}
+    return {term for term in found if term.kind is NodeKind.PRODUCT}
 
 
 def _special_functions(atoms: list[Term]) -> dict[sympy.Expr, sympy.Symbol]:

@@ -10,10 +10,10 @@ from symrel.arithmetic.short import splitting
 from symrel.arithmetic.short.gathering import Row, divided, gathered, in_most
 from symrel.arithmetic.short.graph import (
     Factors,
+    NodeKind,
     Quantity,
     Scalar,
     Term,
-    TermKind,
     as_line,
     length_of,
     over,
@@ -150,10 +150,10 @@ def _product_behind(factor: Term) -> tuple[Scalar, Term] | None:
     The factor is either a name for k·x, or 1 minus a name for 1 - k·x.
     """
     constant, slope, name = as_line(factor)
-    if name.kind is not TermKind.NAME:
+    if name.kind is not NodeKind.NAME:
         return None
     own_constant, own_slope, core = as_line(name.parts[0][0])
-    is_product = core.kind is TermKind.PRODUCT and constant + slope * own_constant == 0
+    is_product = core.kind is NodeKind.PRODUCT and constant + slope * own_constant == 0
     return (slope * own_slope, core) if is_product else None
 
 

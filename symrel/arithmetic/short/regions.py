@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from symrel.arithmetic.polynomial import Polynomial, Ring
-from symrel.arithmetic.short.graph import Term, TermKind, over
+from symrel.arithmetic.short.graph import NodeKind, Term, over
 from symrel.arithmetic.short.splitting import Monomials
 from symrel.errors import TooLarge
 
@@ -27,8 +27,8 @@ class Region(NamedTuple):
     def length_with_names(self) -> int:
         """Count its symbols, if each leaf is one, and each term that is used twice gets a name."""
         uses = Counter(part for term in self.inner for part, _ in term.parts)
-        shared = (term for term in self.inner if uses[term] > 1 and term.kind is not TermKind.LINE)
-        lines = (term for term in self.inner if term.kind is TermKind.LINE)
+        shared = (term for term in self.inner if uses[term] > 1 and term.kind is not NodeKind.LINE)
+        lines = (term for term in self.inner if term.kind is NodeKind.LINE)
         return (
             sum(uses[leaf] for leaf in self.leaves)
             + sum(uses[term] + 1 for term in shared)
@@ -39,7 +39,7 @@ class Region(NamedTuple):
         """Return the roots as polynomials in the leaves, unless those are long."""
         degree = dict.fromkeys(self.leaves, 1)
         for term in self.inner:
-            if term.kind is TermKind.PRODUCT:
+            if term.kind is NodeKind.PRODUCT:
                 degree[term] = sum(degree[part] * int(power) for part, power in term.parts)
             else:
                 degree[term] = max(degree[part] for part, _ in term.parts)
@@ -60,7 +60,7 @@ class Region(NamedTuple):
 
 
 def _expanded(term: Term, values: dict[Term, Polynomial], ring: Ring) -> Polynomial:
-    if term.kind is TermKind.PRODUCT:
+    if term.kind is NodeKind.PRODUCT:
         first, *rest = (values[part] for part, power in term.parts for _ in range(int(power)))
         return math.prod(rest, start=first)
     addends = (values[x] if k == 1 else values[x] * ring.constant(k) for x, k in term.parts)
@@ -69,14 +69,14 @@ def _expanded(term: Term, values: dict[Term, Polynomial], ring: Ring) -> Polynom
 
 def is_plain_sum(term: Term) -> bool:
     """Tell whether a term is a sum such as q + Δq or λ + μ, which a reader takes as one thing."""
-    is_pair = term.kind is TermKind.SUM and len(term.parts) == term.length == 2
-    return is_pair and all(part.kind is TermKind.ATOM for part, _ in term.parts)
+    is_pair = term.kind is NodeKind.SUM and len(term.parts) == term.length == 2
+    return is_pair and all(part.kind is NodeKind.ATOM for part, _ in term.parts)
 
 
 def _is_closed(term: Term) -> bool:
     """Tell whether a term is always a leaf, whatever atoms it shares with others."""
-    is_quotient = term.kind is TermKind.PRODUCT and any(power < 0 for _, power in term.parts)
-    return term.kind is TermKind.ATOM or is_quotient or is_plain_sum(term)
+    is_quotient = term.kind is NodeKind.PRODUCT and any(power < 0 for _, power in term.parts)
+    return term.kind is NodeKind.ATOM or is_quotient or is_plain_sum(term)
 
 
 def region_of(roots: Sequence[Term], most_inner: int) -> Region | None:
@@ -89,10 +89,10 @@ def region_of(roots: Sequence[Term], most_inner: int) -> Region | None:
     while queue:
         _, term = heapq.heappop(queue)
         waiting.remove(term)
-        is_top = term in roots or (len(inner) == 1 and inner[0].kind is TermKind.LINE)
+        is_top = term in roots or (len(inner) == 1 and inner[0].kind is NodeKind.LINE)
         if _is_closed(term) or not (
             is_top
-            or term.kind is TermKind.LINE
+            or term.kind is NodeKind.LINE
             or any(term.atoms & other.atoms for others in (waiting, leaves) for other in others)
         ):
             leaves.append(term)

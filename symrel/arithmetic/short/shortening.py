@@ -13,10 +13,10 @@ from symrel.arithmetic.short.gathering import Row, divided, gathered
 from symrel.arithmetic.short.graph import (
     Factors,
     Graph,
+    NodeKind,
     Quantity,
     Scalar,
     Term,
-    TermKind,
     addends,
     as_line,
     below,
@@ -100,7 +100,7 @@ class Shortener:
         found = {x for x in roots if isinstance(x, Term)}
         found.update(x for x in self._uses if self._has_label(as_line(x)[2]))
         for term in reversed(self._uses):
-            if term in found and term.kind is not TermKind.SUM:
+            if term in found and term.kind is not NodeKind.SUM:
                 found.update(part for part, _ in term.parts)
         return found
 
@@ -130,7 +130,7 @@ class Shortener:
 
     def _rewriting_of_recorded(self, term: Term) -> _Rewriting | None:
         core = as_line(term)[2]
-        if core.kind is not TermKind.SUM or term not in self._rewritten:
+        if core.kind is not NodeKind.SUM or term not in self._rewritten:
             return None
         return None if core is not term and self._has_label(core) else self._rewriting(term)
 
@@ -171,7 +171,7 @@ class Shortener:
         if rewriting:
             own = () if rewriting.is_final else addends(term, self._is_private)[1]
             return [*rewriting.leaves, *own]
-        if term.kind is TermKind.SUM:
+        if term.kind is NodeKind.SUM:
             return list(addends(term, self._is_private)[1])
         return [part for part, _ in term.parts]
 
@@ -186,12 +186,12 @@ class Shortener:
             if total is None or rewriting.is_better_than(total):
                 return rewriting.recipe.build([copies[leaf] for leaf in rewriting.leaves])
             return total
-        if term.kind is TermKind.ATOM:
+        if term.kind is NodeKind.ATOM:
             return graph.atom(term.expr, term.length, term.sample, term.residue)
-        if term.kind is TermKind.LINE:
+        if term.kind is NodeKind.LINE:
             constant, slope, core = as_line(term)
             return graph.line(constant, slope, copies[core])
-        if term.kind is TermKind.PRODUCT:
+        if term.kind is NodeKind.PRODUCT:
             return self._product([(copies[part], int(power)) for part, power in term.parts])
         return self._sum(term)
 
@@ -213,7 +213,7 @@ class Shortener:
 
     def _multiplied_in(self, scale: Scalar, factors: Factors) -> Iterator[Quantity]:
         """Take factors into a sum where they cancel, as λ(1/λ - 1/Λ) becomes 1 - λ/Λ."""
-        sums = [x for x, power in factors.items() if power == 1 and x.kind is TermKind.SUM]
+        sums = [x for x, power in factors.items() if power == 1 and x.kind is NodeKind.SUM]
         if len(sums) == 1 and len(sums[0].parts) <= _MOST_ADDENDS_TO_MULTIPLY:
             divisor = {x: -power for x, power in factors.items() if x is not sums[0]}
             rows = self._rows_of(addends(sums[0])[1])
@@ -234,7 +234,7 @@ class Shortener:
             self.record.hint(definition, label.name)
             return copy
         name = self.graph.name(label.name, definition)
-        if definition.kind is TermKind.PRODUCT and definition.length <= _MOST_FACTORS_TO_MATCH:
+        if definition.kind is NodeKind.PRODUCT and definition.length <= _MOST_FACTORS_TO_MATCH:
             factors = self.graph.factors(definition)[1]
             self._named_products[next(iter(factors))] = name, factors
         return self.graph.line(over(-label.constant, label.slope), over(1, label.slope), name)
@@ -258,7 +258,7 @@ class Shortener:
 
         The list is empty for anything but a sum, and for a sum that must stay in one piece.
         """
-        if not isinstance(recorded, Term) or as_line(recorded)[2].kind is not TermKind.SUM:
+        if not isinstance(recorded, Term) or as_line(recorded)[2].kind is not NodeKind.SUM:
             return []
         constant, parts = addends(recorded, self._is_private)
         if self._has_label(as_line(recorded)[2]) or not self._can_gather(recorded, len(parts)):
@@ -282,7 +282,7 @@ class Shortener:
 
     def shortened(self, total: Quantity) -> Quantity:
         """Shorten a sum whose addends have been shortened already."""
-        if not isinstance(total, Term) or as_line(total)[2].kind is not TermKind.SUM:
+        if not isinstance(total, Term) or as_line(total)[2].kind is not NodeKind.SUM:
             return total
         if total not in self._shortened:
             self._shortened[total] = total

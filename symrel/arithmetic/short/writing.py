@@ -12,7 +12,7 @@ from fractions import Fraction
 import sympy
 
 from symrel.arithmetic.expressions import CANONICAL, factored_sum
-from symrel.arithmetic.short.graph import Quantity, Scalar, Term, TermKind, addends, as_line
+from symrel.arithmetic.short.graph import NodeKind, Quantity, Scalar, Term, addends, as_line
 from symrel.arithmetic.short.naming import Names
 from symrel.arithmetic.short.shortening import too_long_factored
 from symrel.arithmetic.values import as_sympy
@@ -40,10 +40,10 @@ class Writer:
         if not isinstance(formula, Term):
             return self._number(formula)
         constant, slope, core = as_line(formula)
-        if not constant and slope < 0 and core.kind is TermKind.PRODUCT and self._is_open(core):
+        if not constant and slope < 0 and core.kind is NodeKind.PRODUCT and self._is_open(core):
             factors = core.graph.factors(core, self._is_open)[1]
             for factor in [x for x, power in factors.items() if power == 1 and self._is_open(x)]:
-                if factor.kind is TermKind.SUM and any(own < 0 for _, own in factor.parts):
+                if factor.kind is NodeKind.SUM and any(own < 0 for _, own in factor.parts):
                     del factors[factor]
                     rest = self._product(factors)
                     return sympy.Mul(self._number(-slope), rest, -self._expr(factor))
@@ -51,7 +51,7 @@ class Writer:
 
     def definition(self, term: Term) -> sympy.Expr:
         """Write what a name stands for."""
-        return self._expr(term.parts[0][0]) if term.kind is TermKind.NAME else self._own(term)
+        return self._expr(term.parts[0][0]) if term.kind is NodeKind.NAME else self._own(term)
 
     def _is_open(self, term: Term) -> bool:
         return term not in self._names
@@ -62,9 +62,9 @@ class Writer:
         return self._written[term]
 
     def _own(self, term: Term) -> sympy.Expr:
-        if term.kind is TermKind.ATOM:
+        if term.kind is NodeKind.ATOM:
             return term.expr.xreplace(self._functions)
-        if term.kind is TermKind.PRODUCT:
+        if term.kind is NodeKind.PRODUCT:
             opens = self._is_open
             return self._product(term.graph.factors(term, lambda x: x is term or opens(x))[1])
         constant, slope, core = as_line(term)
@@ -151,8 +151,8 @@ def check_depth(terms: Iterable[Term]) -> None:
     """Refuse brackets that are nested too deeply. The terms must come after their parts."""
     depths: dict[Term, int] = {}
     for term in terms:
-        is_product = term.kind is TermKind.PRODUCT
-        inner = (depths[x] + (is_product and x.kind is not TermKind.PRODUCT) for x, _ in term.parts)
+        is_product = term.kind is NodeKind.PRODUCT
+        inner = (depths[x] + (is_product and x.kind is not NodeKind.PRODUCT) for x, _ in term.parts)
         depths[term] = max(inner, default=0)
         if depths[term] > _DEEPEST_NESTING:
             raise too_long_factored()
