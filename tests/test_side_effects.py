@@ -45,6 +45,7 @@ def settings():
         "SymPy printing": dict(Printer._global_settings),
     }
 
+os.environ.pop("OXIDD_STACK_SIZE", None)  # In case it was inherited.
 mpmath.mp.dps = 23
 threading.stack_size(1 << 20)
 before = settings()
