@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.polys.rings import PolyElement
 
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.series import net, net_sum
 from symrel.arithmetic.values import Chances, Number, Value, as_exact, as_sympy, as_value
 from symrel.diagram.probability import Gradient, Point
@@ -21,6 +22,8 @@ from symrel.model.evaluator import ModelFunction
 from symrel.names import natural_order, shown
 from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
+
+_ROUNDING = sympy.QQ(1, 10**12)  # Coefficients that are no fractions may be off by this much.
 
 
 class _Operation(NamedTuple):
@@ -106,8 +109,10 @@ class Expression(ModelFunction):
         numbers = {k: ring(x if x.is_Rational else float(x)) for k, x in exact.items()}
         point = {name: Chances(q, 1 - q) for name, q in zip(self.components, qs, strict=False)}
         Q, slopes = self.bound(numbers).gradient(point)
-        ends = ring(Q.failed).coeff(1), sum(ring(Q.failed).values())
-        return ends == (0, 1) and _are_never_negative({ring(x) for x in slopes.values()})
+        slack = 0 if NumberKind.of(self.constants.values()).domain == "exact" else _ROUNDING
+        least, most = ring(Q.failed).coeff(1), sum(ring(Q.failed).values())
+        has_ends = abs(least) <= slack and abs(most - 1) <= slack
+        return has_ends and _are_never_negative({ring(x) + slack for x in slopes.values()})
 
     def _values(self, point: Point) -> list[Number]:
         literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import sympy
 
@@ -14,6 +14,7 @@ from symrel.diagram.probability import Gradient, Point
 from symrel.display.grid import Equation, Shown
 from symrel.display.table import Columns, Table
 from symrel.errors import ModelError
+from symrel.laws.base import Law
 from symrel.laws.parametric import Exponential
 from symrel.model.base import Model
 from symrel.model.data import Data, same_datum
@@ -73,9 +74,12 @@ class KOutOfN(Model, Shown):
 
     @property
     def closed_forms(self) -> Mapping[str, Callable[..., Result]]:
-        return {"joint": self._joint, "mttf": self._mttf, "shapley": self._shapley}
+        forms: dict[str, Callable[..., Result]] = {"joint": self._joint, "shapley": self._shapley}
+        is_exponential = isinstance(self.given_data.known.get(_EACH), Exponential)
+        return forms | {"mttf": self._mttf} if is_exponential else forms
 
     def with_data(self, data: Data) -> KOutOfN:
+        # The textbook writes a plain λ. Other laws keep their subscript, since Gamma's k is not k.
         if same_datum(data.known.get(_EACH), Exponential.with_own_symbols(_EACH)):
             data = replace(data, known={_EACH: Exponential(rate=sympy.Symbol("lambda"))})
         return super().with_data(data)
@@ -113,10 +117,7 @@ class KOutOfN(Model, Shown):
 
     def _mttf(self) -> sympy.Expr:
         """Add up the mean waits while n, n - 1, ..., k components work."""
-        law = self.given_data.known.get(_EACH)
-        if not isinstance(law, Exponential):
-            raise ModelError("the MTTF of symbolic size needs .given(lifetime=Exponential(...))")
-        mean = as_sympy(law.value_of("mean", False))
+        mean = as_sympy(cast(Law, self.given_data.known[_EACH]).value_of("mean", False))
         i = _unused_index(self.k, self.n, mean)
         return mean * sympy.Sum(1 / i, (i, self.k, self.n))
 
