@@ -18,6 +18,7 @@ _STEMS = ("q", "p", "dq", "dp", "lambda", "eta", "beta", "mu", "theta", "k", "m"
 _CONDITIONAL = re.compile(r"\w+\|~?\w+(,~?\w+)*")
 _BARE = re.compile(r"[A-Za-z]?[0-9]*")
 _NOT = r"{\sim}"
+_MADE: set[sympy.Symbol] = set()
 
 
 class Subscripted(NamedTuple):
@@ -118,6 +119,17 @@ def dq(name: Name) -> sympy.Symbol:
 @lru_cache(maxsize=1 << 16)
 def subscripted(stem: str, name: str) -> sympy.Symbol:
     """Return the plain symbol with this stem and the component's name as its subscript."""
+    symbol = _spelled(stem, name)
+    _MADE.add(symbol)
+    return symbol
+
+
+def was_made(symbol: sympy.Symbol) -> bool:
+    """Tell whether symrel has made this symbol. A name such as k_1 may also be a user's own."""
+    return symbol in _MADE
+
+
+def _spelled(stem: str, name: str) -> sympy.Symbol:
     if _is_plain(name):
         return sympy.Symbol(f"{stem}_{name}")
     if _CONDITIONAL.fullmatch(name) and all(map(_is_plain, re.findall(r"\w+", name))):
@@ -145,7 +157,7 @@ def take_apart(symbol: sympy.Symbol) -> Subscripted | None:
     stem = stem.removeprefix("\\")
     inside = subscript[1:-1]
     name = unescape(inside) or inside.replace(_NOT, "~") if subscript.startswith("{") else subscript
-    if name and stem in _STEMS and subscripted(stem, name) == symbol:
+    if name and stem in _STEMS and _spelled(stem, name) == symbol:
         return Subscripted(stem, name)
     return None
 

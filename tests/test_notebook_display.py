@@ -9,13 +9,15 @@ import symrel as sr
 from symrel.display import notebook
 from symrel.display.grid import Equation, for_notebook
 
-m, k, theta, s, x = sympy.symbols("m_1 k_1 theta_1 s_1 x")
+# No test has a component called "own", so symrel never makes these.
+m, k, theta, s, x = sympy.symbols("m_own k_own theta_own s_own x")
 USERS_OWN = [
     m,
     1 - k * theta,
     sympy.exp(-k * sympy.Symbol("t") / m),
     sympy.expand((m + k + theta + s) ** 6),
-    1 - sympy.Symbol("lambda_1") * sympy.Symbol("beta_2"),
+    1 - sympy.Symbol("lambda_own") * sr.t,
+    1 - sympy.Symbol("p_own") * sympy.Symbol("q_own"),
     sympy.Integral(1 - m * x, x),
     sympy.Piecewise((1 - k, x > 0), (m, True)),
     sympy.factorial(1300),
@@ -56,6 +58,12 @@ def test_a_users_own_printer_stays_in_force(formatter, kind, medium):
 def test_formulas_in_the_symbols_of_a_law_are_symrels(formatter, law):
     notebook.install()
     result = sr.parallel("A", "B").given(lifetime=law).reliability()
+    assert formatter.format(result)[0]["text/latex"] == for_notebook(Equation(None, result))
+
+
+def test_a_short_mttf_is_symrels(formatter):
+    notebook.install()
+    result = sr.mttf(sr.parallel("A", "B").given(lifetime=sr.Exponential))
     assert formatter.format(result)[0]["text/latex"] == for_notebook(Equation(None, result))
 
 

@@ -10,14 +10,13 @@ import sympy
 from symrel.arithmetic.where import Where
 from symrel.display.grid import MOST_TERMS_ALONE, Equation, for_notebook
 from symrel.display.printers import Text
-from symrel.symbols import t, take_apart
+from symrel.symbols import was_made
 
 _IPythonObject = Any
 """A formatter or a pretty-printer of IPython, which symrel does not depend on."""
 _Printer = Callable[..., object]
 
 _NODES_SEARCHED = 500
-_FEWEST_NODES_OF_A_LONG_FORMULA = 50
 _MOST_BITS_PYTHON_PRINTS = 14_284  # It refuses to print an int of more than 4,300 digits.
 _KINDS = (
     *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational, sympy.Symbol),
@@ -53,15 +52,8 @@ def _is_ours(expr: sympy.Expr) -> bool:
     """Tell whether an expression is one of symrel's formulas, or a fraction too long to print."""
     if expr.is_Rational:
         return max(abs(int(expr.p)), int(expr.q)).bit_length() > _MOST_BITS_PYTHON_PRINTS
-    nodes = list(islice(sympy.preorder_traversal(expr), _NODES_SEARCHED))
-    symbols = {node for node in nodes if isinstance(node, sympy.Symbol)}
-    stems = {parts.stem for parts in map(take_apart, symbols) if parts}
-    if stems & {"p", "q", "dp", "dq"} or any(isinstance(node, Where) for node in nodes):
-        return True
-    # A law's parameters have names that users choose too, such as m_1 and k_1. They count only
-    # beside symrel's time, or in a long formula in failure rates, such as an MTTF.
-    is_long = len(nodes) >= _FEWEST_NODES_OF_A_LONG_FORMULA
-    return bool(stems) and (t in symbols or (is_long and "lambda" in stems))
+    nodes = islice(sympy.preorder_traversal(expr), _NODES_SEARCHED)
+    return any(isinstance(x, Where) or (type(x) is sympy.Symbol and was_made(x)) for x in nodes)
 
 
 def _as_latex(expr: sympy.Expr) -> str:
