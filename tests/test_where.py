@@ -219,3 +219,43 @@ def test_subs_goes_by_name(form):
     assert {i: float(B) for i, B in found.items()} == pytest.approx(
         dict(sr.birnbaum(system.given(t=1.0)))
     )
+
+
+@pytest.mark.parametrize("measure", [sr.differential, sr.total_order_limit, sr.fussell_vesely])
+@pytest.mark.parametrize(("formula", "value"), [("A & B & C", 0), ("A | B | C", 1)])
+def test_subs_at_a_pole_of_a_definition_gives_the_value_of_the_whole(measure, formula, value):
+    system, at = sr.fails_when(formula), {sr.q("A"): value}
+    named, plain = measure(system.in_form("named")).subs(at), measure(system).subs(at)
+    rest = {sr.q("B"): "1/3", sr.q("C"): "1/5", sr.dq("A"): 1, sr.dq("B"): 2, sr.dq("C"): 3}
+    assert dict(named.subs(rest)) == dict(plain.subs(rest))
+
+
+def test_subs_at_a_pole_of_a_large_formula_gives_no_finite_value():
+    system = sr.fails_when(" & ".join(f"a{i}" for i in range(12))).in_form("named")
+    assert sr.differential(system, dq=1)["a0"].subs(sr.q("a0"), 0) in (sympy.nan, 1)
+
+
+@pytest.mark.parametrize("others", [0, 12])
+def test_subs_keeps_the_sign_of_an_infinity(others):
+    x, y, name, *rest = sympy.symbols(f"x y S z:{others}")
+    formula = sr.Where((sum(rest) - y) / name, {name: x * y + x})
+    assert formula.subs({x: 0, y: 1} | dict.fromkeys(rest, 0)) == -sympy.oo
+
+
+def test_limits_series_and_coefficients_are_those_of_the_written_formula():
+    Q = sr.fails_when("A & B | C").in_form("named").unreliability()
+    a, b, c = map(sr.q, "ABC")
+    assert sympy.limit(Q, a, 0) == c
+    assert sympy.expand(sympy.series(Q, a, 0, 2).removeO()) == a * b + c - a * b * c
+    assert Q.coeff(c) == 1 - a * b
+    assert Q.as_leading_term(a) == c
+    assert sympy.solveset(Q.subs({b: "1/2", c: 0}) - 1, a) == {2}
+    assert sympy.ccode(Q) == f"({sympy.ccode(Q.doit())})"
+
+
+def test_names_that_would_print_alike_are_told_apart():
+    tree = sr.fails_when("g & h | P", {"g": "A | B", "h": "C | D"}).in_form("named")
+    B = sr.birnbaum(tree.given(q={"P": sympy.Symbol("Q_{g}")}))["C"]
+    assert len({sr.latex(x, inline=True) for x in (*B.definitions, *B.free_symbols)}) == 5
+    table = sr.birnbaum(sr.from_cuts([["a,b", "c"], ["a", "b,c"], ["z"]]).in_form("named"))
+    assert len({sr.latex(x, inline=True) for x in table["z"].definitions}) == 2

@@ -69,7 +69,7 @@ class Namer:
     """Makes new names, each spelled unlike the earlier ones and unlike those in ``taken``."""
 
     def __init__(self, taken: Iterable[str]) -> None:
-        self.taken = set(taken)
+        self.taken = set(map(_as_printed, taken))
         self._numbers = count(1)
 
     def numbered(self) -> sympy.Symbol:
@@ -78,8 +78,8 @@ class Namer:
 
     def like(self, name: sympy.Symbol) -> sympy.Symbol:
         """Return a name if it is free, and otherwise a marked copy such as Q^(2)."""
-        if name.name not in self.taken:
-            self.taken.add(name.name)
+        if (printed := _as_printed(name.name)) not in self.taken:
+            self.taken.add(printed)
             return name
         if is_numbered(name):
             return self.numbered()
@@ -89,9 +89,14 @@ class Namer:
         return self._first_free(stem + mark.format(n) + underscore + subscript for n in count(2))
 
     def _first_free(self, spellings: Iterable[str]) -> sympy.Symbol:
-        spelling = next(x for x in spellings if x not in self.taken)
-        self.taken.add(spelling)
+        spelling = next(x for x in spellings if _as_printed(x) not in self.taken)
+        self.taken.add(_as_printed(spelling))
         return sympy.Symbol(spelling)
+
+
+def _as_printed(name: str) -> str:
+    """Drop what a reader does not see, so that Q_g and Q_{g} count as one name."""
+    return re.sub(r"\\mathrm|[{}]", "", name)
 
 
 def derivative(expr: sympy.Expr, slope_of: Callable[[sympy.Symbol], sympy.Expr]) -> sympy.Expr:

@@ -30,6 +30,7 @@ OfExpressions = Callable[..., sympy.Expr]
 _BINDERS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Derivative, sympy.Subs)
 _MOST_PARTS_OF_A_NUMBER = 60
 _MOST_SYMBOLS_TO_SIMPLIFY = 200
+_MOST_SYMBOLS_TO_CANCEL = 10
 _GUARD_DIGITS = (15, 40, 120, 400, 1_000)
 
 
@@ -199,6 +200,27 @@ class Where(sympy.Expr):  # type: ignore[misc]
         """
         return self.doit().expand(*arguments, **hints)
 
+    def coeff(self, *arguments: object, **options: object) -> sympy.Expr:
+        """Write it out, multiply out, and return a coefficient as SymPy's ``coeff`` does.
+
+        Parameters
+        ----------
+        *arguments, **options
+            As in SymPy's ``coeff``.
+
+        Returns
+        -------
+        sympy.Expr
+            The coefficient.
+        """
+        return self.expand().coeff(*arguments, **options)
+
+    def _eval_nseries(self, x: sympy.Symbol, n: int, logx: object, cdir: int = 0) -> sympy.Expr:
+        return self.doit().nseries(x, n=n, logx=logx, cdir=cdir)
+
+    def _eval_as_leading_term(self, x: sympy.Symbol, **options: object) -> sympy.Expr:
+        return self.doit().as_leading_term(x, **options)
+
     def subs(self, *arguments: object, simultaneous: bool = False, **_: object) -> sympy.Expr:
         """Substitute for free symbols, which are found by name. Text is read only as a numeral.
 
@@ -230,6 +252,8 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return mapped([self], lambda x: x._subs(old, new), new.free_symbols)[0]
 
     def _xreplace(self, rule: Mapping[object, sympy.Expr]) -> tuple[sympy.Expr, bool]:
+        if not hasattr(rule, "items"):  # SymPy's solvers pass a rule that computes its answers.
+            return self.doit().xreplace(rule), True
         if self in rule:
             return rule[self], True
         free = self._own()[1]
@@ -330,6 +354,7 @@ class Where(sympy.Expr):  # type: ignore[misc]
         return f"({printer._print(self.doit())})"
 
     _numpycode = _mpmathcode = _lambdacode = _pythoncode  # For ``sympy.lambdify``.
+    _ccode = _fcode = _octave = _mcode = _rcode = _julia = _pythoncode
 
 
 def shared_definitions(where: Where) -> Definitions:
@@ -509,7 +534,25 @@ def substituted_in_all(
     given = substitution.matched(replacements, free)
     digits = NumberKind.of([*parts, *given.values()]).digits
     incoming = set().union(*map(symbols_in, given.values()))
-    results = mapped(values, substitution.exactly(given, digits is not None), incoming)
+    put_in = substitution.exactly(given, digits is not None)
+    are_finite = not any(new.is_infinite for new in given.values())
+
+    def without_poles(expr: sympy.Expr) -> sympy.Expr:
+        # An infinite definition could vanish in a denominator, and leave a wrong finite value.
+        return sympy.nan if (result := put_in(expr)).is_infinite and are_finite else result
+
+    def at_pole(value: sympy.Expr) -> sympy.Expr:
+        """Cancel a small formula first. Of a large one, only x/0 can be told."""
+        if not holds_names(value):
+            return put_in(value)
+        if len(value.free_symbols) <= _MOST_SYMBOLS_TO_CANCEL:
+            return put_in(sympy.cancel(_written_out(value)))
+        halves = [combined(half, value) for half in (sympy.numer, sympy.denom)]
+        top, bottom = mapped(halves, without_poles, incoming)
+        return sympy.sign(top) * sympy.oo if bottom == 0 and top.is_number else sympy.nan
+
+    pairs = zip(values, mapped(values, without_poles, incoming), strict=True)
+    results = [at_pole(old) if new is sympy.nan else new for old, new in pairs]
     if digits is None or not is_rounded:
         return results
     return evaluated(results, digits, rounding.rounded)
