@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from itertools import permutations, product
 
+import mpmath
 import pytest
 import sympy
 from oracle import Case, subsets
@@ -345,3 +346,8 @@ def test_bounds_without_components():
     assert sr.bounds(sr.fails_when(True)) == (1, 1)
     assert not sr.bounds(sr.fails_when(True), sr.birnbaum)
     assert not sr.component_dominance(sr.fails_when(True))
+
+
+def test_effects_of_no_change_are_nan_in_mpmath_too():
+    effects = sr.interval_effects(sr.fails_when("A & B").given(q=mpmath.mpf("0.1")))
+    assert mpmath.isnan(effects["total"]["A"])

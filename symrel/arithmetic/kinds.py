@@ -111,7 +111,9 @@ class NumberKind:
         number = rounded(exact, self.digits + _GUARD_DIGITS)
         if what is not None:
             as_value(number, what)
-        return mpmath.mpf(number) if self.is_mpf else float(number)
+        if not self.is_mpf:
+            return float(number)
+        return mpmath.mpf(number if number.is_finite else float(number))
 
 
 @lru_cache(maxsize=256)  # There may be very many values, but they have few types.

@@ -6,7 +6,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 import mpmath
 import sympy
 
-from symrel.arithmetic.values import Result
+from symrel.arithmetic.values import MPMATH_LOCK, Result
 
 _MOST_BITS_SHOWN = 100  # About thirty digits, in a numerator or a denominator.
 _NOISE = 1e-13
@@ -37,7 +37,7 @@ def _rounded(number: Result, digits: int) -> str:
         number = mpmath.mpf(str(context.divide(int(number.p), int(number.q))))
     if isinstance(number, float) or not mpmath.isfinite(number):
         return f"{float(number):.{digits}g}"
-    with mpmath.workdps(digits + 5):
+    with MPMATH_LOCK, mpmath.workdps(digits + 5):
         text: str = mpmath.nstr(mpmath.mpf(number), digits, min_fixed=-5, max_fixed=digits)
     mantissa, _, exponent = text.partition("e")
     return mantissa.removesuffix(".0") + (f"e{int(exponent):+03}" if exponent else "")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.rounding import rounded
 from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import ModelError
 from symrel.formats.files import FileFormat

@@ -18,6 +18,7 @@ from symrel.arithmetic.between import ends_of
 from symrel.arithmetic.circuit import Circuit, Wire
 from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.values import (
+    MPMATH_LOCK,
     Chances,
     Result,
     Value,
@@ -69,7 +70,7 @@ class Box:
         """Return the least and the greatest q's exactly, as two rows."""
         if NumberKind.of(self.coefficients.values()).has_expressions:
             raise ModelError("a search of the intervals needs rational coefficients, or floats")
-        with mpmath.workdps(_DIGITS):
+        with MPMATH_LOCK, mpmath.workdps(_DIGITS):
             points = [_precise(x).point(x.logic) for x in (self.lowest, self.highest)]
         rows = [[_as_fraction(i, pair) for i, pair in point.items()] for point in points]
         return np.array(rows, dtype=object).reshape(2, -1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from symrel import symbols
-from symrel.arithmetic.substitution import rounded
+from symrel.arithmetic.rounding import rounded
 from symrel.arithmetic.values import Value, as_sympy, as_value, check_probability
 from symrel.errors import TooLarge
 from symrel.formats.openpsa import ROLE, operations

@@ -10,7 +10,7 @@ from mpmath import mpf
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symrel.arithmetic.values import as_fraction, as_sympy
+from symrel.arithmetic.values import MPMATH_LOCK, as_fraction, as_sympy
 
 _DIGITS = 60
 _MOST_BITS = 4_000
@@ -99,7 +99,7 @@ class PeriodicTest(sympy.Function):  # type: ignore[misc]
             return 1 - _exp(-arguments[0] * t)
         count = sympy.floor((t - first) / period)
         rest = t - first - count * period
-        with mpmath.workdps(_DIGITS):
+        with MPMATH_LOCK, mpmath.workdps(_DIGITS):
             numbers = (mpf(x.evalf(_DIGITS)) for x in (rest, *arguments[:10]))
             return as_sympy(as_fraction(_unavailability(int(count), *numbers)))
 
