@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from symrel import symbols
 from symrel.arithmetic.evaluation import evaluate
-from symrel.arithmetic.series import Series, net
+from symrel.arithmetic.series import Series, net, net_sum
 from symrel.arithmetic.values import Chances, Number, Value, as_value, first_outside, has_symbols
-from symrel.diagram.probability import Moved, Point
+from symrel.diagram.probability import Moved, Point, Unreliability
 from symrel.display.printers import Text
 from symrel.errors import ModelError
-from symrel.model.data import per_component
+from symrel.generics import K
+from symrel.model.data import PerComponent, per_component
 from symrel.model.evaluator import Evaluator
 
 Deltas = Mapping[str, Number]
 """The change in q of each component that changes."""
+
+ChangeKey = tuple[str, str]
+"""A component, and which of its probabilities changes: "q" or "p"."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,18 +55,27 @@ def proportional(ratio: object) -> Proportional:
 
 
 class Changes:
-    """The arguments ``dq`` and ``dp`` of a measure.
+    """The arguments ``dq`` and ``dp`` of a measure, read for one model at its data.
 
-    ``extras`` go into a calculation, keyed by (name, stem), and ``in_q`` reads them there.
+    A measure makes one, calls ``checked`` if the size of the change matters, and gives its
+    definition to ``run``.
+
+    Attributes
+    ----------
+    extras
+        Each change as it was stated, keyed by (component, "q" or "p"). They are the evaluator's
+        extra inputs, so that they become the same kind of number as the data.
     """
 
-    def __init__(self, evaluator: Evaluator, dq: Any, dp: Any, apart: bool = False) -> None:
+    def __init__(
+        self, evaluator: Evaluator, dq: PerComponent, dp: PerComponent, apart: bool = False
+    ) -> None:
         """With ``apart``, a component may have a change in p that is not minus its change in q."""
-        self._evaluator = evaluator
-        self.extras: dict[tuple[str, str], Value] = {}
-        self._proportional: set[tuple[str, str]] = set()
+        self.evaluator = evaluator
+        self.extras: dict[ChangeKey, Value] = {}
+        self._proportional: set[ChangeKey] = set()
         names = list(evaluator.point)
-        if dq is None and dp is None:
+        if dq is None and dp is None:  # Each change is a symbol.
             own = "q" if evaluator.logic == "failure" else "p"
             for name in names:
                 for stem in "qp" if apart and name not in evaluator.plain else own:
@@ -79,7 +91,7 @@ class Changes:
                     change = change.ratio
                 self.extras[name, stem] = as_value(change, f"d{stem} of {name!r}")
 
-    def in_literals(self, point: Point, extras: Mapping[Any, Number]) -> dict[str, Chances]:
+    def in_literals(self, point: Point, extras: Mapping[ChangeKey, Number]) -> dict[str, Chances]:
         """Return the change in q and the change in p of each component that changes."""
         stated = {
             (name, stem): x * point[name][stem == "p"] if (name, stem) in self._proportional else x
@@ -95,13 +107,21 @@ class Changes:
             if (name, "q") in stated or (name, "p") in stated
         }
 
-    def in_q(self, point: Point, extras: Mapping[Any, Number]) -> Deltas:
+    def in_q(self, point: Point, extras: Mapping[ChangeKey, Number]) -> Deltas:
         """Return the change in q of each component that changes."""
         return {name: pair.failed for name, pair in self.in_literals(point, extras).items()}
 
+    def run(
+        self, formula: Callable[[Unreliability, Point, Deltas], Mapping[K, Number]], **options: bool
+    ) -> dict[K, Value]:
+        """Compute ``formula(Q, point, deltas)``. The options are those of ``Evaluator.run``."""
+        return self.evaluator.run(
+            lambda Q, point, x: formula(Q, point, self.in_q(point, x)), self.extras, **options
+        )
+
     def checked(self) -> Changes:
-        """Refuse changes that take a probability out of [0, 1]."""
-        evaluator = self._evaluator
+        """Refuse changes that take a probability out of [0, 1]. Symbols cannot be checked."""
+        evaluator = self.evaluator
         if not evaluator.model.has_probabilities:
             return self
         extras = {
@@ -111,7 +131,7 @@ class Changes:
         }
         point = {name: evaluator.point[name] for name, _ in extras}
 
-        def after(numbers: dict[Any, Number]) -> dict[tuple[str, str], Number]:
+        def after(numbers: dict[object, Number]) -> dict[ChangeKey, Number]:
             before = {name: numbers[name] for name in point}
             moves = self.in_literals(before, {key: numbers[key] for key in extras})
             return {
@@ -129,21 +149,27 @@ class Changes:
 
 
 def moved(point: Point, deltas: Deltas, but: Collection[str] = ()) -> Point:
-    """Return the point after the changes, or after all but some."""
-    after = {
+    """Return each component's q and p after the changes. Those in ``but`` stay as they are."""
+    after = dict(point) | {
         name: Chances(net(q, deltas[name]), net(p, -deltas[name]))
-        if name in deltas and name not in but
-        else Chances(q, p)
         for name, (q, p) in point.items()
+        if name in deltas and name not in but
     }
     return after if but else Moved(after)
 
 
-def moving(point: Point, deltas: Deltas, order: int, but: Collection[str] = ()) -> Point:
-    """Return the point after s times the changes, as series in s up to a power."""
-    return {
+def as_series(point: Point, deltas: Deltas, order: int, but: Collection[str] = ()) -> Point:
+    """Return the point after s times the changes, as series in s that end at the power ``order``.
+
+    Q at this point is a series too. Its coefficient of s^k is the sum of the terms of order k.
+    """
+    return dict(point) | {
         name: Chances(Series([q, deltas[name]], order), Series([p, -deltas[name]], order))
-        if name in deltas and name not in but
-        else Chances(q, p)
         for name, (q, p) in point.items()
+        if name in deltas and name not in but
     }
+
+
+def total_of(series: Number, first: int = 1) -> Number:
+    """Add up the coefficients of a series, from the power ``first`` on."""
+    return net_sum(Series.coefficients_of(series)[first:])

@@ -1,33 +1,29 @@
 """Differential importance: each component's share of a change, to any order."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
 from symrel.arithmetic.domains import Pole, Ratio
 from symrel.arithmetic.series import Series, net, net_sum
 from symrel.arithmetic.values import Number
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability, rise
+from symrel.display.grid import RowKey
 from symrel.display.table import Columns, Table
-from symrel.measures.changes import Changes, moved, moving
+from symrel.measures.changes import Changes, Deltas, as_series, moved, total_of
 from symrel.measures.record import measure
-from symrel.measures.taylor import total_of
 from symrel.model.base import Model
+from symrel.model.data import PerComponent
 from symrel.model.evaluator import Evaluator
 from symrel.model.types import Group, as_groups
 from symrel.names import as_count, check_choice
-
-Extras = Mapping[Any, Number]
 
 
 @measure("D", variants={"D": "D"})
 def differential(
     system: Model,
-    dq: Any = None,
-    dp: Any = None,
+    dq: PerComponent = None,
+    dp: PerComponent = None,
     order: int = 1,
     over: str = "truncated",
-    groups: Any = None,
+    groups: object = None,
 ) -> Table:
     r"""Return the differential importance D, or :math:`D^k` for a higher order k.
 
@@ -66,49 +62,46 @@ def differential(
     >>> sr.differential(sr.fails_when("A & B"), dq="0.01")["A"]
     q_B/(q_A + q_B)
     """
-    evaluator = Evaluator(system)
     order = as_count(order, "order")
     check_choice(over, ("truncated", "exact"), "over")
-    changes, members = Changes(evaluator, dq, dp), _members(groups, system)
+    changes, members = Changes(Evaluator(system), dq, dp), _members(groups, system)
     if order > 1:
         system.check(Needs.LINEAR | Needs.LISTED, "a differential importance of higher order")
     if order > 1 or over == "exact":  # Otherwise only the direction of the change counts.
         changes.checked()
 
-    def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
-        deltas = changes.in_q(point, extras)
+    def shares(Q: Unreliability, point: Point, deltas: Deltas) -> dict[RowKey, Number]:
+        def all_terms(but: Group = ()) -> Number:
+            return total_of(Q.value(as_series(point, deltas, order, but)).failed)
+
+        held: dict[RowKey, Number]
         if order == 1:
             B = Q.gradient(point).slopes
-            own = {i: deltas.get(i, 0) * B[i] for i in point}
-            whole = system.copies * net_sum(own.values())
-            held = (
-                own
-                if members is None
-                else {g: net_sum(own[i] for i in x) for g, x in members.items()}
-            )
+            held = {i: deltas.get(i, 0) * B[i] for i in point}
+            whole = system.copies * net_sum(held.values())
+            if members is not None:
+                held = {label: net_sum(held[i] for i in x) for label, x in members.items()}
         elif members is None:
-            B = Q.gradient(moving(point, deltas, order - 1)).slopes
+            # The terms that hold i are its change times the terms of B_i, which are an order lower.
+            B = Q.gradient(as_series(point, deltas, order - 1)).slopes
             held = {i: deltas.get(i, 0) * total_of(B[i], first=0) for i in point}
-            whole = total_of(Q.value(moving(point, deltas, order)).failed)
+            whole = all_terms()
         else:
-            whole = total_of(Q.value(moving(point, deltas, order)).failed)
-            held = {
-                label: net(
-                    whole, -total_of(Q.value(moving(point, deltas, order, but=group)).failed)
-                )
-                for label, group in members.items()
-            }
+            whole = all_terms()
+            held = {label: net(whole, -all_terms(but=x)) for label, x in members.items()}
         if over == "exact":
             whole = rise(Q.value(point), Q.value(moved(point, deltas)))
         return {key: Ratio(terms, whole) for key, terms in held.items()}
 
-    results = evaluator.run(shares, changes.extras, differentiates=order > 1)
+    results = changes.run(shares, differentiates=order > 1)
     title, symbol = ("differential", "D") if order == 1 else (f"D^{order}", f"D^{{{order}}}")
     return Table(results, title, symbol=symbol, index="component" if members is None else "group")
 
 
 @measure("D^{T}", needs=Needs.LINEAR)
-def total_order(system: Model, dq: Any = None, dp: Any = None, groups: Any = None) -> Table:
+def total_order(
+    system: Model, dq: PerComponent = None, dp: PerComponent = None, groups: object = None
+) -> Table:
     r"""Return the total-order importance: the share of a change that involves each component.
 
     .. math:: D^T_i = \frac{G(x + \Delta x) - G(x + \Delta x \text{ but for } i)}{\Delta G}
@@ -150,28 +143,30 @@ def total_order(system: Model, dq: Any = None, dp: Any = None, groups: Any = Non
     B          2/3
     C          -1/9
     """
-    evaluator = Evaluator(system)
-    changes, members = Changes(evaluator, dq, dp).checked(), _members(groups, system)
+    changes = Changes(Evaluator(system), dq, dp).checked()
+    members = _members(groups, system)
 
-    def shares(Q: Unreliability, point: Point, extras: Extras) -> dict[Any, Number]:
-        deltas = changes.in_q(point, extras)
+    def shares(Q: Unreliability, point: Point, deltas: Deltas) -> dict[RowKey, Number]:
+        # Q is the unreliability function, point holds each q and p, and deltas each change in q.
+        held: dict[RowKey, Number]
         if members is None:
-            after, B = Q.gradient(moved(point, deltas))
-            held = {i: deltas.get(i, 0) * B[i] for i in point}
+            Q_after, B_after = Q.gradient(moved(point, deltas))
+            held = {i: deltas.get(i, 0) * B_after[i] for i in point}
         else:
-            after = Q.value(moved(point, deltas))
-            held = {
-                g: rise(Q.value(moved(point, deltas, but=x)), after) for g, x in members.items()
-            }
-        whole = rise(Q.value(point), after)
-        return {key: Ratio(terms, whole) for key, terms in held.items()}
+            # Q is not linear in a whole group, so this takes the first form of the definition.
+            Q_after, held = Q.value(moved(point, deltas)), {}
+            for label, group in members.items():
+                held[label] = rise(Q.value(moved(point, deltas, but=group)), Q_after)
+        change_in_Q = rise(Q.value(point), Q_after)
+        return {key: Ratio(terms, change_in_Q) for key, terms in held.items()}
 
-    results = evaluator.run(shares, changes.extras)
+    # This calls shares with the kind of number that the data ask for, and divides each Ratio.
+    results = changes.run(shares)
     return Table(results, "total_order", index="component" if members is None else "group")
 
 
 @measure(r"\lim D^{T}", needs=Needs.LINEAR | Needs.LISTED)
-def total_order_limit(system: Model, dq: Any = None, dp: Any = None) -> Table:
+def total_order_limit(system: Model, dq: PerComponent = None, dp: PerComponent = None) -> Table:
     r"""Return the limit of :math:`D^T` as the change shrinks along its direction.
 
     .. math:: \lim_{s \downarrow 0} D^T_i(s \, \Delta x)
@@ -204,32 +199,25 @@ def total_order_limit(system: Model, dq: Any = None, dp: Any = None) -> Table:
     B          1/3
     C          2/3
     """
-    evaluator = Evaluator(system)
-    changes = Changes(evaluator, dq, dp)
 
-    def limits(Q: Unreliability, point: Point, extras: Extras) -> dict[str, Number]:
-        deltas = changes.in_q(point, extras)
-        for order in _doubling(max(len(deltas), 1)):
-            B = Q.gradient(moving(point, deltas, order - 1) if order > 1 else point).slopes
+    def limits(Q: Unreliability, point: Point, deltas: Deltas) -> dict[str, Number]:
+        # A low order nearly always decides, so the order doubles only until one does.
+        for doublings in range(len(deltas).bit_length() + 1):
+            order = min(2**doublings, max(len(deltas), 1))
+            B = Q.gradient(as_series(point, deltas, order - 1) if order > 1 else point).slopes
             held = {i: [deltas.get(i, 0) * b for b in Series.coefficients_of(B[i])] for i in point}
             # A term of order k is held by k components, so this is k times the sum of that order.
             sums = [net_sum(x[k] for x in held.values() if k < len(x)) for k in range(order)]
-            if any(sums):
+            if any(sums) or order >= len(deltas):
                 break
         return {i: _limit(terms, sums) for i, terms in held.items()}
 
-    return Table(evaluator.run(limits, changes.extras, branches=True), "total_order_limit")
-
-
-def _doubling(most: int) -> Iterator[int]:
-    order = 1
-    while order < most:
-        yield order
-        order *= 2
-    yield most
+    changes = Changes(Evaluator(system), dq, dp)
+    return Table(changes.run(limits, branches=True), "total_order_limit")
 
 
 def _limit(held: list[Number], sums: list[Number]) -> Ratio:
+    """Compare the lowest order among a component's terms with the lowest order of the change."""
     lowest = next((k for k, total in enumerate(sums) if total), None)
     own = next((k for k, term in enumerate(held) if term), None)
     if lowest is None:
@@ -244,7 +232,7 @@ def _limit(held: list[Number], sums: list[Number]) -> Ratio:
     needs=Needs.LINEAR,
     variants={"individual": r"\xi^{1}", "interaction": r"\xi^{\mathcal{I}}", "total": r"\xi^{T}"},
 )
-def effects(system: Model, dq: Any = None, dp: Any = None) -> Columns:
+def effects(system: Model, dq: PerComponent = None, dp: PerComponent = None) -> Columns:
     r"""Return each component's individual, interaction and total effect on G, unscaled.
 
     .. math:: \xi^1_i = \Delta x_i \, B_i(x), \qquad \xi^T_i = \Delta x_i \, B_i(x + \Delta x),
@@ -275,26 +263,22 @@ def effects(system: Model, dq: Any = None, dp: Any = None) -> Columns:
     A          q_B*dq_A    dq_A*dq_B    q_B*dq_A + dq_A*dq_B
     B          q_A*dq_B    dq_A*dq_B    q_A*dq_B + dq_A*dq_B
     """
-    evaluator = Evaluator(system)
-    changes = Changes(evaluator, dq, dp).checked()
-    toward_x = 1 if evaluator.logic == "failure" else -1
+    titles = ("individual", "interaction", "total")
+    sign = 1 if system.logic == "failure" else -1  # The change in h is minus that in Q.
 
-    def cells(Q: Unreliability, point: Point, extras: Extras) -> dict[tuple[str, str], Number]:
-        deltas = changes.in_q(point, extras)
-        before, after = Q.gradient(point).slopes, Q.gradient(moved(point, deltas)).slopes
+    def cells(Q: Unreliability, point: Point, deltas: Deltas) -> dict[tuple[str, str], Number]:
+        old, new = Q.gradient(point).slopes, Q.gradient(moved(point, deltas)).slopes
         return {
-            (title, i): toward_x * deltas.get(i, 0) * slope
+            (title, i): sign * deltas.get(i, 0) * B
             for i in point
-            for title, slope in zip(
-                titles, (before[i], net(after[i], -before[i]), after[i]), strict=True
-            )
+            for title, B in zip(titles, (old[i], net(new[i], -old[i]), new[i]), strict=True)
         }
 
-    titles = ("individual", "interaction", "total")
-    return Columns.of_cells(titles, evaluator.run(cells, changes.extras))
+    return Columns.of_cells(titles, Changes(Evaluator(system), dq, dp).checked().run(cells))
 
 
-def _members(groups: Any, system: Model) -> dict[Any, Group] | None:
+def _members(groups: object, system: Model) -> dict[RowKey, Group] | None:
+    """Read the argument ``groups``: the members of each group, under the key of its row."""
     if groups is None:
         return None
     system.check(Needs.LISTED, "groups=")

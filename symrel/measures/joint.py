@@ -1,8 +1,7 @@
 """Joint importances: the mixed derivatives of the system's polynomial."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,22 +9,23 @@ from symrel.arithmetic.series import Expansion, Leading, net
 from symrel.arithmetic.values import Chances, Number, Result
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability
+from symrel.diagram.sets import Literal
 from symrel.display.table import Table
 from symrel.errors import TooLarge
 from symrel.measures.record import measure
 from symrel.model.base import Model
 from symrel.model.evaluator import Evaluator
 from symrel.model.polynomials import apart, run_apart
-from symrel.model.types import Group, joint_members
-from symrel.names import as_count, unknown
+from symrel.model.types import Group, as_group, joint_members
+from symrel.names import as_count
 from symrel.size_limits import limits
 from symrel.symbols import as_literal, component_of
 
-_PAIRS_PER_TERM = 5  # Many pairs have no term.
+_PAIRS_PER_TERM = 5  # More pairs than limits.terms are allowed, since many turn out to be zero.
 
 
 @measure("J", needs=Needs.LINEAR)
-def joint(system: Model, *group: Any) -> Result:
+def joint(system: Model, *group: object) -> Result:
     r"""Return the joint importance of k components.
 
     .. math:: J^k_{i_1, \dots, i_k} = \frac{\partial^k G}{\partial x_{i_1} \cdots \partial x_{i_k}}
@@ -62,15 +62,13 @@ def joint(system: Model, *group: Any) -> Result:
     group = joint_members(group)
     names = [component_of(item) for item in group]
     evaluator = Evaluator(system)
-    for name in names:
-        if name not in evaluator.point:
-            raise unknown(name, evaluator.point)
-    if len(set(names)) < len(names):  # G is linear in each component.
+    if len(as_group(names, system.components)) < len(names):  # G is linear in each one.
         return evaluator.run(lambda *_: {"J": 0})["J"]
     if any(map(as_literal, group)):
         return _by_literals(evaluator, group)
 
     def derivative(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
+        # With s for each member's q, the coefficient of s^k in Q is the mixed derivative.
         moving = dict.fromkeys(names, Chances(Leading(1, 1), Leading(1, -1)))
         value = Q.value({**point, **moving}).failed
         return {"J": sign(evaluator.logic, len(names)) * _coefficient(value, len(names))}
@@ -78,11 +76,12 @@ def joint(system: Model, *group: Any) -> Result:
     return evaluator.run(derivative, differentiates=True)["J"]
 
 
-def _by_literals(evaluator: Evaluator, group: Sequence[Any]) -> Result:
+def _by_literals(evaluator: Evaluator, group: Sequence[object]) -> Result:
+    """Differentiate the polynomial that keeps p and q apart."""
     polynomial = apart(evaluator)
     toward_q = 1 if evaluator.logic == "failure" else -1
 
-    def derivative(weights: dict[Any, Number], _: object) -> dict[str, Number]:
+    def derivative(weights: dict[Literal, Number], _: object) -> dict[str, Number]:
         for item in group:
             if literal := as_literal(item):
                 weights[literal.name, literal.stem == "q"] = Leading(1, 1)
@@ -95,12 +94,16 @@ def _by_literals(evaluator: Evaluator, group: Sequence[Any]) -> Result:
 
 
 def _coefficient(value: Number, degree: int) -> Number:
+    """Return the coefficient of s^degree, where no higher power can occur."""
     term = Leading.of(value)
     return term.coefficient if term.degree == degree else 0
 
 
 def sign(logic: str, order: int) -> int:
-    """Return the factor from a derivative of Q by q's to that of the logic's G by its x's."""
+    """Return the sign that turns a derivative of Q by the q into one of G by the x.
+
+    In success logic G is 1 - Q and each x is 1 - q, so the sign flips once, and again for each x.
+    """
     return -1 if logic == "success" and order % 2 == 0 else 1
 
 
@@ -142,10 +145,8 @@ def interactions(system: Model, order: int = 2) -> Table:
         lambda Q, point, _: {g: factor * J for g, J in mixed_derivatives(Q, point, order).items()},
         differentiates=order > 2,
     )
-    groups = in_order((g for g, J in results.items() if np.any(J != 0)), system.components)
-    return Table(
-        {g: results[g] for g in groups}, f"J^{order}", symbol=f"J^{{{order}}}", index="group"
-    )
+    entries = nonzero_in_order(results, system.components)
+    return Table(entries, f"J^{order}", symbol=f"J^{{{order}}}", index="group")
 
 
 def mixed_derivatives(Q: Unreliability, point: Point, order: int) -> dict[Group, Number]:
@@ -162,8 +163,8 @@ def mixed_derivatives(Q: Unreliability, point: Point, order: int) -> dict[Group,
     return {group: term for group, term in terms.items() if len(group) == order}
 
 
-def _by_pairs(Q: Unreliability, point: Point) -> Iterable[tuple[Group, Number]]:
-    """Take how the gradient moves with each component, which needs only two sweeps for each."""
+def _by_pairs(Q: Unreliability, point: Point) -> Iterator[tuple[Group, Number]]:
+    """Yield the second derivatives: how the gradient differs with a component failed or not."""
     names = list(point)
     if math.comb(len(names), 2) > _PAIRS_PER_TERM * limits.terms:
         raise TooLarge(
@@ -177,15 +178,16 @@ def _by_pairs(Q: Unreliability, point: Point) -> Iterable[tuple[Group, Number]]:
 
 
 def by_group(expansion: Number, names: Sequence[str]) -> dict[Group, Number]:
-    """Return the terms of an expansion whose markers stand for names, but for the constant."""
+    """Key the terms of an expansion by their groups, where marker n stands for ``names[n]``."""
     return {
         tuple(names[n] for n in range(markers.bit_length()) if markers >> n & 1): term
         for markers, term in Expansion.terms_of(expansion).items()
-        if markers
+        if markers  # The constant term belongs to no group.
     }
 
 
-def in_order(groups: Iterable[Group], components: Sequence[str]) -> list[Group]:
-    """Sort groups by size, and then by their members."""
-    place = {name: number for number, name in enumerate(components)}
-    return sorted(groups, key=lambda group: (len(group), [place[name] for name in group]))
+def nonzero_in_order(results: Mapping[Group, Result], names: Sequence[str]) -> dict[Group, Result]:
+    """Drop the results that are zero. Sort the rest by the group's size, then by its members."""
+    place = {name: number for number, name in enumerate(names)}
+    groups = (group for group, result in results.items() if np.any(result != 0))
+    return {g: results[g] for g in sorted(groups, key=lambda g: (len(g), [place[i] for i in g]))}

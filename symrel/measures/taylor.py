@@ -7,14 +7,13 @@ import random
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
-from typing import Any
+from itertools import accumulate, zip_longest
 
 import numpy as np
 import sympy
 
 from symrel.arithmetic.evaluation import SHORT_FORMS
-from symrel.arithmetic.series import Expansion, Leading, Series, net_sum
+from symrel.arithmetic.series import Expansion, Leading, Series
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, as_value
 from symrel.arithmetic.where import Where, combined
 from symrel.catalogue import Needs
@@ -22,16 +21,25 @@ from symrel.diagram.probability import rise
 from symrel.display.grid import Equation, Grid, as_text, for_notebook
 from symrel.display.table import Table, with_shared_definitions
 from symrel.errors import TooLarge
-from symrel.measures.changes import Changes, moved
-from symrel.measures.joint import by_group, in_order
+from symrel.generics import K
+from symrel.measures.changes import ChangeKey, Changes, moved, total_of
+from symrel.measures.joint import by_group, nonzero_in_order
 from symrel.measures.record import measure
 from symrel.model.base import Model
+from symrel.model.data import PerComponent
 from symrel.model.evaluator import Evaluator
 from symrel.model.polynomials import apart, run_apart
 from symrel.names import as_count
 
 Marker = Callable[[int, Number, Number], Number]
-"""From a component's place, a probability and its change, to the number to sweep with."""
+"""Makes the number that stands for x + Δx, from the component's position, x and Δx.
+
+Its kind decides what is kept of G: each term (``Expansion``), the sum of each order (``Series``)
+or the highest order alone (``Leading``).
+"""
+
+_Reader = Callable[[Number], Mapping[K, Number]]
+"""Takes the wanted results out of G, once G has been computed at the markers."""
 
 _MOST_TERMS_TO_GROUP = 1_023
 
@@ -39,8 +47,8 @@ _MOST_TERMS_TO_GROUP = 1_023
 @measure(r"\Delta G", needs=Needs.LINEAR | Needs.LISTED)
 def taylor(
     system: Model,
-    dq: Any = None,
-    dp: Any = None,
+    dq: PerComponent = None,
+    dp: PerComponent = None,
     order: int | None = None,
     separate: bool = False,
 ) -> Taylor:
@@ -84,10 +92,9 @@ def taylor(
     >>> expansion.order
     2
     """
-    evaluator = Evaluator(system)
     is_apart = bool(separate) and (system.function is not None or not system.is_monotone)
-    changes = Changes(evaluator, dq, dp, is_apart).checked()
-    return Taylor(evaluator, changes, None if order is None else as_count(order, "order"), is_apart)
+    changes = Changes(Evaluator(system), dq, dp, is_apart).checked()
+    return Taylor(changes, None if order is None else as_count(order, "order"), is_apart)
 
 
 class Taylor:
@@ -98,36 +105,28 @@ class Taylor:
 
     Parameters
     ----------
-    evaluator
-        The model at its data.
     changes
-        The changes in its probabilities.
+        The model, and the changes in its probabilities.
     order
         The highest order to keep, or None for all.
     is_apart
         Whether p and q have changes of their own.
     """
 
-    def __init__(
-        self, evaluator: Evaluator, changes: Changes, order: int | None, is_apart: bool
-    ) -> None:
-        self._evaluator = evaluator
-        self._changes = changes
-        self._names = list(evaluator.point)
-        changing = len({name for name, _ in changes.extras})
-        self._is_whole = order is None or order >= changing
-        self._most = changing if order is None else min(order, changing)
-        self._is_apart = is_apart
+    def __init__(self, changes: Changes, order: int | None, is_apart: bool) -> None:
+        self._changes, self._evaluator, self._is_apart = changes, changes.evaluator, is_apart
+        self._names = list(changes.evaluator.point)
+        self._changing = len({name for name, _ in changes.extras})
+        self._max_order = self._changing if order is None else min(order, self._changing)
 
     @cached_property
     def terms(self) -> Table:
         """The terms that are not zero, keyed by tuples of names."""
         terms = self._run(
-            lambda place, x, dx: Expansion({0: x, 1 << place: dx}, self._most),
+            lambda place, x, dx: Expansion({0: x, 1 << place: dx}, self._max_order),
             lambda G: by_group(G, self._names),
         )
-        groups = in_order((g for g, term in terms.items() if np.any(term != 0)), self._names)
-        return Table({group: terms[group] for group in groups}, "term", symbol="T", index="group")
+        return Table(nonzero_in_order(terms, self._names), "term", symbol="T", index="group")
 
     @cached_property
     def total(self) -> Result:
@@ -138,15 +137,11 @@ class Taylor:
         """
         if self._is_grouped:
             return _added(list(self.terms.values()))
-        if not self._is_whole or self._is_apart:
-            return self._run(self._scaled, lambda G: {"sum": total_of(G)})["sum"]
-        changes, toward_G = self._changes, 1 if self._evaluator.logic == "failure" else -1
-        return self._evaluator.run(
-            lambda Q, point, extras: {
-                "sum": toward_G
-                * rise(Q.value(point), Q.value(moved(point, changes.in_q(point, extras))))
-            },
-            changes.extras,
+        if self._max_order < self._changing or self._is_apart:
+            return self._by_series(self._max_order, lambda G: {"sum": total_of(G)})["sum"]
+        sign = 1 if self._evaluator.logic == "failure" else -1  # Δh is minus ΔQ.
+        return self._changes.run(
+            lambda Q, point, dq: {"sum": sign * rise(Q.value(point), Q.value(moved(point, dq)))}
         )["sum"]
 
     def by_order(self) -> Table:
@@ -162,28 +157,23 @@ class Taylor:
             terms = self.terms.items()
             sums = {k: _added([x for group, x in terms if len(group) == k]) for k in orders}
         else:
-            sums = self._run(
-                lambda _, x, dx: Series([x, dx], self.order),
-                lambda G: (
-                    dict.fromkeys(orders, 0) | dict(list(enumerate(Series.coefficients_of(G)))[1:])
-                ),
+            sums = self._by_series(
+                self.order,
+                lambda G: dict(zip_longest(orders, Series.coefficients_of(G)[1:], fillvalue=0)),
             )
-        return with_shared_definitions(
-            Table(sums, "sum of terms", symbol=self._symbol, index="order")
-        )
+        table = Table(sums, "sum of terms", symbol=self._symbol, index="order")
+        return with_shared_definitions(table)
 
     @property
     def _is_grouped(self) -> bool:
-        """Whether sums are written term by term: in a short form, with a symbol for each change."""
+        """Whether sums are written term by term. It takes a short form and a symbol per change."""
         changes = list(self._changes.extras.values())
-        are_symbols = all(isinstance(x, sympy.Symbol) for x in changes)
-        count = len({name for name, _ in self._changes.extras})
-        sums = accumulate(math.comb(count, order) for order in range(1, self._most + 1))
+        counts = accumulate(math.comb(self._changing, k) for k in range(1, self._max_order + 1))
         return (
             self._evaluator.form in SHORT_FORMS
-            and are_symbols
+            and all(isinstance(x, sympy.Symbol) for x in changes)
             and len(set(changes)) == len(changes)
-            and all(terms <= _MOST_TERMS_TO_GROUP for terms in sums)
+            and all(count <= _MOST_TERMS_TO_GROUP for count in counts)
             and not any(isinstance(q, np.ndarray) for q, _ in self._evaluator.point.values())
         )
 
@@ -194,17 +184,17 @@ class Taylor:
         generator = random.Random(0)
         factors = [generator.getrandbits(64) for _ in self._names]
         top = Leading.of(self._at_random(lambda n, x, dx: Leading(1, dx * factors[n]) if dx else x))
-        if top.coefficient and top.degree <= self._most:
+        if top.coefficient and top.degree <= self._max_order:
             return top.degree
-        G = self._at_random(lambda n, x, dx: Series([x, dx * factors[n]], self._most))
+        G = self._at_random(lambda n, x, dx: Series([x, dx * factors[n]], self._max_order))
         return max((k for k, term in enumerate(Series.coefficients_of(G)) if term), default=0)
 
-    def _scaled(self, _: int, x: Number, dx: Number) -> Series:
-        return Series([x, dx], self._most)
+    def _by_series(self, order: int, read: _Reader[K]) -> dict[K, Result]:
+        """Read results from G as a series in the size of the change, up to an order."""
+        return self._run(lambda _, x, dx: Series([x, dx], order), read)
 
-    def _run(
-        self, marker: Marker, read: Callable[[Number], Mapping[Any, Number]]
-    ) -> dict[Any, Result]:
+    def _run(self, marker: Marker, read: _Reader[K]) -> dict[K, Result]:
+        """Compute G at the markers, in the data's kind of number, and read results from it."""
         evaluator, extras = self._evaluator, self._changes.extras
         if self._is_apart:
             return run_apart(evaluator, lambda x, dx: read(self._G(marker, x, dx)), extras)
@@ -212,7 +202,9 @@ class Taylor:
             lambda x, dx: read(self._G(marker, x, dx)), extras, differentiates=True
         )
 
-    def _G(self, marker: Marker, numbers: dict[Any, Number], extras: dict[Any, Number]) -> Number:
+    def _G(
+        self, marker: Marker, numbers: dict[object, Number], extras: Mapping[ChangeKey, Number]
+    ) -> Number:
         """Evaluate G with each probability that changes replaced by its marker."""
         point = {name: numbers[name] for name in self._names}
         place = {name: n for n, name in enumerate(self._names)}
@@ -226,13 +218,12 @@ class Taylor:
         return apart(self._evaluator)(numbers | literals)
 
     def _at_random(self, marker: Marker) -> Number:
-        """Evaluate G exactly, with random numbers for whatever is no single number."""
+        """Evaluate G in fractions, with random numbers in the place of symbols and arrays."""
         evaluator, stand_in = self._evaluator, _StandIn()
-        numbers: dict[Any, Number] = {
-            key: stand_in(value) for key, value in evaluator.constants.items()
-        }
+        numbers: dict[object, Number] = {k: stand_in(x) for k, x in evaluator.constants.items()}
         for name, (q, p) in evaluator.point.items():
             is_free = self._is_apart and name not in evaluator.model.given_data.known
+            # Of two floats, the smaller has kept its digits.
             q = 1 - stand_in(p) if isinstance(q, float) and q > p else stand_in(q)
             numbers[name] = Chances(q, stand_in(sympy.Dummy()) if is_free else 1 - q)
         extras = {key: stand_in(value) for key, value in self._changes.extras.items()}
@@ -250,9 +241,8 @@ class Taylor:
 
     def _summary(self) -> Grid:
         """Show the terms where they are few, and otherwise their sums by order."""
-        return (
-            self.terms if self._most <= 8 and len(self._names) <= 16 else self.by_order()
-        )._display_()
+        are_few = self._max_order <= 8 and len(self._names) <= 16
+        return (self.terms if are_few else self.by_order())._display_()
 
     def __repr__(self) -> str:
         try:
@@ -268,23 +258,21 @@ class Taylor:
 
 
 def _added(terms: list[sympy.Expr]) -> sympy.Expr:
-    """Add terms as they are. The sum of named terms is a ``Where``, also if it uses no name."""
+    """Add terms without expanding. A sum of ``Where`` is a ``Where``, even if it has no name."""
     total = combined(sympy.Add, *terms)
     is_bare = any(isinstance(x, Where) for x in terms) and not isinstance(total, Where)
     return Where(total) if is_bare else total
 
 
-def total_of(series: Number, first: int = 1) -> Number:
-    """Add up the coefficients of a series, from a power on."""
-    return net_sum(Series.coefficients_of(series)[first:])
-
-
 class _StandIn:
-    """Gives each value an exact number: itself, or one that no equation singles out."""
+    """Turns a value into a fraction. A symbol or an array becomes a random one.
+
+    A polynomial that is not zero is almost surely not zero at random 64-bit numbers.
+    """
 
     def __init__(self) -> None:
         self._generator = random.Random(1)
-        self._numbers: dict[Any, Fraction] = {}
+        self._numbers: dict[object, Fraction] = {}
 
     def __call__(self, value: Value) -> Fraction:
         if isinstance(value, np.ndarray):
@@ -298,5 +286,5 @@ class _StandIn:
             exact = as_value(exact, "a value") if exact.is_Rational else self._random(exact)
         return Fraction(exact)
 
-    def _random(self, key: Any) -> Fraction:
+    def _random(self, key: object) -> Fraction:
         return self._numbers.setdefault(key, Fraction(self._generator.getrandbits(64)))
