@@ -1,25 +1,21 @@
 """The terms that matter most when failures are rare."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from numbers import Real
 from typing import cast
 
-import mpmath
 import numpy as np
 import sympy
 
 from symrel.arithmetic.definitions import symbols_in
 from symrel.arithmetic.evaluation import reshaped
 from symrel.arithmetic.lowest.terms import lowest_terms
-from symrel.arithmetic.substitution import rounded
 from symrel.arithmetic.values import Result
 from symrel.arithmetic.where import Named, separated
 from symrel.catalogue import Needs
 from symrel.errors import ModelError
 from symrel.measures.containers import entries_of, with_entries
-from symrel.measures.small_quantities import SmallQuantities, holds_arrays
+from symrel.measures.small_quantities import NO_ARRAYS, SmallQuantities
 from symrel.model.base import AnyModel, as_model
 from symrel.names import as_count, shown
 
@@ -44,7 +40,7 @@ def leading_terms(
     Parameters
     ----------
     system
-        A system, a ``Multilinear`` or a ``SurvivalSignature``.
+        A ``System``, a ``Multilinear`` or a ``SurvivalSignature``.
     measure
         Any function of the system, such as ``birnbaum`` or ``lambda s: joint(s, 1, 2)``.
         The default is the unreliability Q.
@@ -80,6 +76,7 @@ def leading_terms(
     count = as_count(orders, "orders")
 
     def measured(quantities: SmallQuantities) -> tuple[Result, list[Result], Named]:
+        # The named form is short, so no term of a high degree is ever written out.
         named = cast(AnyModel, quantities.model.in_form("named"))
         found: Result = named.unreliability(separate=False) if measure is None else measure(named)
         return found, *separated(entries_of(found))
@@ -87,26 +84,22 @@ def leading_terms(
     quantities = SmallQuantities(system, in_time=True)
     result, entries, definitions = measured(quantities)
     free = _free_symbols(entries, definitions)
-    if quantities.in_time and not free & quantities.times(free):
+    if quantities.in_time and not quantities.times(free):
+        # The result holds no t, as a mean life does not, so the failure rates are small instead.
         before, quantities = quantities, SmallQuantities(system, in_time=False)
         if quantities.changes != before.changes:
             result, entries, definitions = measured(quantities)
             free = _free_symbols(entries, definitions)
     for entry in entries:
         if isinstance(entry, np.ndarray):
-            raise holds_arrays()
+            raise ModelError(NO_ARRAYS)
         if not isinstance(entry, sympy.Expr | Real):
             raise ModelError(f"the measure must return numbers or formulas, not {shown(entry)}")
     exprs = {n: x for n, x in enumerate(entries) if isinstance(x, sympy.Expr)}
     small, replacements = quantities.among(free)
     cut = lowest_terms(list(exprs.values()), definitions, small, count, replacements)
-    results = {n: quantities.restored(x) for n, x in zip(exprs, cut, strict=True)}
-    if quantities.digits is not None:
-        results = {n: rounded(x, quantities.digits) for n, x in results.items()}
-    results = reshaped(results, system.form)
-    if quantities.digits is not None:
-        kind = mpmath.mpf if quantities.has_mpf else float
-        results |= {n: kind(x) for n, x in results.items() if x.is_Number}
+    values = (quantities.kind.rounded(quantities.restored(x)) for x in cut)
+    results = reshaped(dict(zip(exprs, values, strict=True)), system.form)
     return with_entries(result, (results.get(n, entry) for n, entry in enumerate(entries)))
 
 

@@ -1,17 +1,14 @@
 """Which of a model's data count as small, for its leading terms."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Set
 
-import mpmath
-import numpy as np
 import sympy
+from sympy import Symbol
 
 from symrel import symbols
 from symrel.arithmetic.between import needs_bounds
-from symrel.arithmetic.substitution import digits_of
+from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.values import Value, as_exact, as_sympy, has_symbols
 from symrel.errors import ModelError
 from symrel.laws.base import Law
@@ -20,32 +17,31 @@ from symrel.model.base import Model
 from symrel.model.data import Stated, has_interval, time_symbol
 
 _MARK = sympy.Dummy("epsilon", positive=True)
-"""A factor that makes a datum small, when the datum is not one symbol. At the end it is 1."""
+"""The factor ε, which marks a datum as small when it is not one symbol. At the end it becomes 1."""
 
 _RATE_POWERS = {"rate": 1, "failure_rate": 1, "mean": -1, "scale": -1}
 """The parameters of laws that set the failure rate, and the power of the rate that each is."""
 
 _LONGEST_DENOMINATOR = 100
 
-
-def holds_arrays() -> ModelError:
-    """Make the error for data that are arrays."""
-    return ModelError(
-        "leading_terms takes no arrays; give symbols, and pass the result to as_function"
-    )
+NO_ARRAYS = "leading_terms takes no arrays; give symbols, and pass the result to as_function"
 
 
 class SmallQuantities:
-    """A model with exact data, in which all that is small is a symbol or has the factor ε.
+    """A model's data, made exact and rewritten so that each small quantity holds a small symbol.
+
+    A q or a rate that is one symbol is small as it is. Any other is multiplied by ε.
 
     Attributes
     ----------
     in_time
         Whether the time is small, and not the failure rates.
     changes
-        The data that had to be rewritten.
-    digits
-        The digits that results should have, or None if they are exact.
+        The data that had to be rewritten, as arguments of ``given``.
+    model
+        The model with those data.
+    kind
+        The kind of number that the user's own data call for.
     """
 
     def __init__(self, model: Model, in_time: bool) -> None:
@@ -53,22 +49,28 @@ class SmallQuantities:
         self.in_time = in_time and data.depends_on_time and has_symbols(data.time)
         stated = {name: x for name, x in data.known.items() if isinstance(x, Stated)}
         laws = {name: x for name, x in data.known.items() if isinstance(x, Law)}
-        self._note_precision(model, stated, laws)
-        self._small: set[sympy.Symbol] = {_MARK}
-        self._replacements: dict[sympy.Symbol, sympy.Expr] = {}
-        self._back: dict[sympy.Symbol, sympy.Expr] = {_MARK: sympy.S.One}
+        self.kind = _kind_of_data(model)
+        # SymPy would never finish an exact power such as 3835^1.2345678. With such a shape,
+        # symbols stand for the numbers until the end.
+        shapes = (as_sympy(as_exact(law.parameters.get("shape", 1))) for law in laws.values())
+        self._hides_numbers = self.kind.digits is not None and any(
+            shape.is_Rational and shape.q > _LONGEST_DENOMINATOR for shape in shapes
+        )
+        self._small: set[Symbol] = {_MARK}
+        self._replacements: dict[Symbol, sympy.Expr] = {}
+        self._originals: dict[Symbol, sympy.Expr] = {_MARK: sympy.S.One}
         if model.function is not None:
             self._small.update(model.function.plain.values())
         rates = [] if self.in_time else [x for law in laws.values() for x in _rates(law).items()]
-        self._small.update(x for key, x in rates if _RATE_POWERS[key] > 0 and _is_symbol(x))
+        self._small.update(x for k, x in rates if _RATE_POWERS[k] > 0 and isinstance(x, Symbol))
         for stem, value in stated.values():
-            if _is_symbol(value) and time_symbol(value) is None:
+            if isinstance(value, Symbol) and time_symbol(value) is None:
                 self._note_probability(stem, value)
         values = [x.value for x in stated.values()] + [x for _, x in rates]
-        self._marks_numbers = not (
-            self.in_time or data.lacking(model.components) or any(map(has_symbols, values))
-        )
-        if laws and not (values or self.in_time or data.lacking(model.components)):
+        # Numbers are coefficients, unless there is no symbol that could be small instead.
+        has_others = self.in_time or data.lacking(model.components)
+        self._marks_numbers = not (has_others or any(map(has_symbols, values)))
+        if laws and not (values or has_others):
             raise ModelError("these laws have no failure rate that could be small; keep t a symbol")
         q = {name: self._marked_q(x) for name, x in stated.items() if self._needs_mark(x.value)}
         self.changes: dict[str, Value] = {"q": q} if q else {}
@@ -78,40 +80,19 @@ class SmallQuantities:
             self.changes["t"] = self._hidden(data.time)
         self.model = model.given(**self.changes, exact=True)
 
-    def _note_precision(
-        self,
-        model: Model,
-        stated: dict[str, Stated],
-        laws: dict[str, Law],
-    ) -> None:
-        data = model.given_data
-        for name in filter(lambda name: has_interval(data.known[name]), data.known):
-            raise needs_bounds(name)
-        values = [data.time, *(x.value for x in stated.values())]
-        values += (x for law in laws.values() for x in law.parameters.values())
-        values += (x for group in data.common_causes for x in group.factors)
-        values += () if model.function is None else model.function.constants.values()
-        if any(isinstance(value, np.ndarray) for value in values):
-            raise holds_arrays()
-        self.digits = None if data.exact else digits_of(map(as_sympy, values))
-        self.has_mpf = any(isinstance(value, mpmath.mpf) for value in values)
-        # SymPy would never finish an exact power such as 3835^1.2345678.
-        shapes = (as_sympy(as_exact(law.parameters.get("shape", 1))) for law in laws.values())
-        self._hides_numbers = self.digits is not None and any(
-            shape.is_Rational and shape.q > _LONGEST_DENOMINATOR for shape in shapes
-        )
-
-    def _note_probability(self, stem: str, symbol: sympy.Symbol) -> None:
+    def _note_probability(self, stem: str, symbol: Symbol) -> None:
+        """Take a symbol for q as small. Write a symbol for p as 1 minus a small one."""
         if stem == "q":
             self._small.add(symbol)
         elif symbol not in self._replacements and symbols.as_literal(symbol) is None:
-            rest = sympy.Symbol("q") if symbol.name == "p" else sympy.Dummy("q")
+            rest = Symbol("q") if symbol.name == "p" else sympy.Dummy("q")
             self._small.add(rest)
             self._replacements[symbol] = 1 - rest
             if rest.is_Dummy:
-                self._back[rest] = 1 - symbol
+                self._originals[rest] = 1 - symbol
 
     def _needs_mark(self, value: Value) -> bool:
+        """Tell whether a q or a rate must be multiplied by ε to count as small."""
         if not has_symbols(value):
             return self._marks_numbers
         free = value.free_symbols
@@ -133,21 +114,19 @@ class SmallQuantities:
                 marked.parameters[key] = new * _MARK ** _RATE_POWERS[key]
         return marked
 
-    def _hidden(self, number: Value) -> sympy.Symbol:
+    def _hidden(self, number: Value) -> Symbol:
         """Return a symbol that stands for a number until the end."""
-        value = as_sympy(as_exact(number)).evalf(2 * (self.digits or 0))
-        symbol = sympy.Symbol(f"({value})", positive=True)
-        self._back[symbol] = value
+        value = as_sympy(as_exact(number)).evalf(2 * (self.kind.digits or 0))
+        symbol = Symbol(f"({value})", positive=True)
+        self._originals[symbol] = value
         return symbol
 
-    def times(self, free: Set[sympy.Symbol]) -> set[sympy.Symbol]:
+    def times(self, free: Set[Symbol]) -> set[Symbol]:
         """Return the symbols that stand for the time, among those of a result."""
         own = as_sympy(self._data.time).free_symbols
         return {symbol for symbol in free if symbol in own or symbol.name == "t"}
 
-    def among(
-        self, free: Set[sympy.Symbol]
-    ) -> tuple[frozenset[sympy.Symbol], dict[sympy.Symbol, sympy.Expr]]:
+    def among(self, free: Set[Symbol]) -> tuple[frozenset[Symbol], dict[Symbol, sympy.Expr]]:
         """Return the small symbols of a result, and 1 - q for each p in it."""
         small = self._small | (self.times(free) if self.in_time else set())
         replacements = dict(self._replacements)
@@ -160,14 +139,26 @@ class SmallQuantities:
 
     def restored(self, expr: sympy.Expr) -> sympy.Expr:
         """Write a result in the user's own symbols and numbers."""
-        return expr.xreplace(self._back) if self.changes or len(self._back) > 1 else expr
+        return expr.xreplace(self._originals) if self.changes or len(self._originals) > 1 else expr
 
 
-def _is_symbol(value: Value) -> bool:
-    return isinstance(value, sympy.Symbol)
+def _kind_of_data(model: Model) -> NumberKind:
+    """Look at every value that a model holds. Intervals and arrays are refused."""
+    data = model.given_data
+    values = [data.time, *(x for group in data.common_causes for x in group.factors)]
+    values += model.function.constants.values() if model.function else ()
+    for name, datum in data.known.items():
+        if has_interval(datum):
+            raise needs_bounds(name)
+        if isinstance(datum, Stated | Law):
+            values += datum.parameters.values() if isinstance(datum, Law) else [datum.value]
+    if (kind := NumberKind.of(values, data.exact)).shape is not None:
+        raise ModelError(NO_ARRAYS)
+    return kind
 
 
 def _rates(law: Law) -> dict[str, Value]:
+    """Return the parameters that set a law's failure rate."""
     # A lognormal's q has no expansion in powers of its mean.
     parameters = {} if isinstance(law, Lognormal) else law.parameters
     return {key: value for key, value in parameters.items() if key in _RATE_POWERS}

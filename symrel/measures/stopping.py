@@ -1,30 +1,18 @@
 """The stopping game, in which the components' keepers vote on when to stop a Markov chain."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
-from typing import Any
+from itertools import islice, product
 
-import mpmath
 import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from symrel.arithmetic.evaluation import reshaped
 from symrel.arithmetic.functions import quotient
-from symrel.arithmetic.substitution import rounded
-from symrel.arithmetic.values import (
-    Chances,
-    Value,
-    as_exact,
-    as_sympy,
-    as_value,
-    check_probability,
-    has_symbols,
-)
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.values import Chances, Value, as_exact, as_sympy, as_value, check_probability
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Probability
 from symrel.display.grid import Grid, Shown
@@ -38,8 +26,9 @@ from symrel.names import as_count, as_items
 Vector = list[Value]
 """A value for each state of the chain."""
 ByKeeper = dict[str, Vector]
+"""A vector for each component's keeper."""
 
-_ROUNDING = Fraction(1, 10**12)
+_ROUNDING = Fraction(1, 10**12)  # How far from 1 a distribution of floats may sum.
 _MOST_STATES_TO_SEARCH = 10
 _MOST_CASES = 2_000
 
@@ -66,7 +55,7 @@ class Equilibrium(Shown):
     values: Table
     importance: Table
     strategy: Table
-    stops: tuple[tuple[Any, ...], ...]
+    stops: tuple[tuple[Value, ...], ...]
 
     def _display_(self) -> Grid:
         return Columns({"keeper_value": self.values, "voting_game": self.importance})._display_()
@@ -78,7 +67,13 @@ class Equilibrium(Shown):
     variants={"keeper_value": "v", "voting_game": r"\mathrm{VGI}"},
 )
 def stopping_game(
-    system: System, *, transition: Any, payoff: Any, cost: Any = None, start: Any, horizon: Any
+    system: System,
+    *,
+    transition: object,
+    payoff: object,
+    cost: object = None,
+    start: object,
+    horizon: object,
 ) -> Equilibrium:
     r"""Return the equilibrium of the stopping game, and the voting game importance.
 
@@ -134,7 +129,7 @@ def stopping_game(
     total = sympy.Add(*values.values())
     shares = {i: quotient(x, total) for i, x in values.items()}
     payoffs, importance = (
-        reshaped({i: game.result(x) for i, x in exact.items()}, system.form)
+        reshaped({i: game.kind.rounded(x) for i, x in exact.items()}, system.form)
         for exact in (values, shares)
     )
     return Equilibrium(
@@ -149,18 +144,31 @@ def _dot(first: Vector, second: Vector) -> Value:
     return sum((x * y for x, y in zip(first, second, strict=True) if x != 0), Fraction(0))
 
 
-def _is_decided(vote: Any) -> bool:
+def _is_at_most(first: Value, second: Value) -> Value:
+    excess = first - second
+    return (sympy.expand(excess) if isinstance(excess, sympy.Expr) else excess) <= 0
+
+
+def _is_decided(vote: Value) -> bool:
+    """Tell whether a vote is true or false, and not a condition on symbols."""
     return isinstance(vote, bool) or vote in (sympy.true, sympy.false)
 
 
-def _as_flags(votes: Vector) -> tuple[Any, ...]:
+def _as_flags(votes: Vector) -> tuple[Value, ...]:
     return tuple(int(bool(vote)) if _is_decided(vote) else vote for vote in votes)
 
 
 class _Game:
-    def __init__(self, system: System, transition: Any, payoff: Any, cost: Any, start: Any) -> None:
+    """The data of a game as exact numbers, and the ways to solve it.
+
+    The worth of a state is a keeper's expected total from arriving in that state on.
+    """
+
+    def __init__(
+        self, system: System, transition: object, payoff: object, cost: object, start: object
+    ) -> None:
         self.system = system
-        self.has_floats = self.has_mpf = self.has_symbols = False
+        self._as_given: list[Value] = []
         rows = _as_list(transition, "transition")
         self.size = len(rows)
         self.transition = [
@@ -169,8 +177,9 @@ class _Game:
         self.start = self._distribution(start, "start")
         self.payoff = self._by_keeper(payoff, "payoff", None)
         self.cost = self._by_keeper(cost, "cost", [0] * self.size)
+        self.kind = NumberKind.of(self._as_given, system.given_data.exact)
 
-    def _vector(self, given: Any, what: str) -> Vector:
+    def _vector(self, given: object, what: str) -> Vector:
         values = [as_value(x, f"each entry of {what}") for x in _as_list(given, what)]
         if len(values) != self.size:
             raise ModelError(
@@ -178,23 +187,22 @@ class _Game:
             )
         if any(isinstance(value, np.ndarray) for value in values):
             raise ModelError(f"each entry of {what} must be one number")
-        self.has_floats |= any(as_sympy(value).has(sympy.Float) for value in values)
-        self.has_mpf |= any(isinstance(value, mpmath.mpf) for value in values)
-        self.has_symbols |= any(map(has_symbols, values))
+        self._as_given += values
         return list(map(as_exact, values))
 
-    def _distribution(self, given: Any, what: str) -> Vector:
+    def _distribution(self, given: object, what: str) -> Vector:
         chances = self._vector(given, what)
         for chance in chances:
             check_probability(chance, f"each entry of {what}")
         total = sympy.cancel(as_sympy(sum(chances)))
-        if total != 1 and not (
-            self.has_floats and total.is_Rational and abs(total - 1) < _ROUNDING
-        ):
-            raise ModelError(f"{what} must sum to 1, but sums to {self.result(total)}")
-        return chances if total == 1 else [chance / as_value(total, what) for chance in chances]
+        if total == 1:
+            return chances
+        kind = NumberKind.of(self._as_given)
+        if not (kind.digits and total.is_Rational and abs(total - 1) < _ROUNDING):
+            raise ModelError(f"{what} must sum to 1, but sums to {kind.rounded(total)}")
+        return [chance / as_value(total, what) for chance in chances]
 
-    def _by_keeper(self, given: Any, what: str, default: Any) -> ByKeeper:
+    def _by_keeper(self, given: object, what: str, default: Vector | None) -> ByKeeper:
         table = given if given is None or hasattr(given, "items") else _as_list(given, what)
         rows = per_component(table, self.system.components, what)
         for name in self.system.components:
@@ -202,46 +210,28 @@ class _Game:
                 raise ModelError(f"{what} has no row for {name!r}")
         return {i: self._vector(rows[i], f"the {what} of {i!r}") for i in self.system.components}
 
-    def result(self, value: sympy.Expr) -> Any:
-        if not (self.has_floats and not self.system.given_data.exact):
-            return value
-        if not value.is_number:
-            return rounded(value, mpmath.mp.dps if self.has_mpf else 15)
-        return mpmath.mpf(value.evalf(mpmath.mp.dps)) if self.has_mpf else float(value)
-
     def going_on(self, worth: ByKeeper) -> ByKeeper:
         """Return the cost of one more step, when the state after it has a given worth."""
+        rows = self.transition
         return {
-            i: [
-                c + _dot(row, worth[i])
-                for c, row in zip(self.cost[i], self.transition, strict=True)
-            ]
+            i: [c + _dot(row, worth[i]) for c, row in zip(self.cost[i], rows, strict=True)]
             for i in worth
         }
 
     def votes(self, going_on: ByKeeper) -> ByKeeper:
-        def vote(excess: Value) -> Any:
-            return (sympy.expand(excess) if isinstance(excess, sympy.Expr) else excess) <= 0
-
-        return {
-            i: [vote(f - more) for f, more in zip(self.payoff[i], going_on[i], strict=True)]
-            for i in going_on
-        }
+        """Tell in which states each keeper votes to stop."""
+        return {i: list(map(_is_at_most, self.payoff[i], more)) for i, more in going_on.items()}
 
     def outcome(self, votes: ByKeeper) -> Vector:
         """Tell in which states the votes stop the chain."""
-        stops = []
-        for state in range(self.size):
-            if all(_is_decided(x[state]) for x in votes.values()):
-                works = {i: int(bool(x[state])) for i, x in votes.items()}
-                point = {i: Chances(1 - x, x) for i, x in works.items()}
-                stops.append(
-                    Probability(self.system.failure_function.structure).value(point).working == 1
-                )
-            else:
-                paths = self.system.minimal_paths()
-                stops.append(sympy.Or(*(sympy.And(*(votes[i][state] for i in x)) for x in paths)))
-        return stops
+        return [self._stops({i: x[state] for i, x in votes.items()}) for state in range(self.size)]
+
+    def _stops(self, votes: dict[str, Value]) -> Value:
+        """Tell whether the system works with the components of those who vote to stop."""
+        if all(map(_is_decided, votes.values())):
+            point = {i: Chances(0, 1) if vote else Chances(1, 0) for i, vote in votes.items()}
+            return Probability(self.system.failure_function.structure).value(point).working == 1
+        return sympy.Or(*(sympy.And(*map(votes.get, x)) for x in self.system.minimal_paths()))
 
     def backward(self, horizon: int) -> tuple[ByKeeper, list[ByKeeper]]:
         """Return the worth of each state after the first step, and the votes at each step."""
@@ -254,13 +244,16 @@ class _Game:
         return worth, votes[::-1]
 
     def stationary(self) -> tuple[ByKeeper, list[ByKeeper]]:
-        """Find states to stop in that the keepers' own votes bring about."""
-        if self.has_symbols:
-            raise ModelError(
-                "an infinite horizon needs numbers, for the equilibrium is searched for"
-            )
+        """Search for a set of stopping states that the keepers' votes then confirm.
+
+        Each guess gives worths, those give votes, and their outcome is the next guess.
+        """
+        if self.kind.has_symbols:
+            raise ModelError("an infinite horizon needs numbers, to search for the equilibrium")
+        # The first guess is to stop everywhere. Only a small chain can try all the others.
+        guesses = product((True, False), repeat=self.size)
         tried: set[tuple[bool, ...]] = set()
-        for stops in self._first_guesses():
+        for stops in islice(guesses, None if self.size <= _MOST_STATES_TO_SEARCH else 1):
             while stops not in tried:
                 tried.add(stops)
                 if (worth := self._worth_of(stops)) is None:
@@ -271,33 +264,21 @@ class _Game:
                     return worth, [votes]
         raise SymrelError("no stationary equilibrium was found; give a finite horizon")
 
-    def _first_guesses(self) -> Iterator[tuple[bool, ...]]:
-        yield (True,) * self.size
-        if self.size <= _MOST_STATES_TO_SEARCH:
-            yield from product((True, False), repeat=self.size)
-
     def _worth_of(self, stops: Sequence[bool]) -> ByKeeper | None:
-        """Solve W = f where the chain stops and W = c + PW elsewhere, if it surely stops."""
-        size = range(self.size)
-        left = [
-            [int(x == y) - (0 if stops[x] else self.transition[x][y]) for y in size] for x in size
-        ]
-        right = [
-            [(self.payoff if stops[x] else self.cost)[i][x] for i in self.payoff] for x in size
-        ]
-        matrix, target = DomainMatrix.from_Matrix(sympy.Matrix(left)).unify(
-            DomainMatrix.from_Matrix(sympy.Matrix(right))
-        )
+        """Solve W = f where the chain stops, and W = c + PW elsewhere. None if it may not stop."""
+        states, P, f, c = range(self.size), self.transition, self.payoff, self.cost
+        left = [[int(x == y) - (0 if stops[x] else P[x][y]) for y in states] for x in states]
+        right = [[(f if stops[x] else c)[i][x] for i in f] for x in states]
+        matrix, target = (DomainMatrix.from_Matrix(sympy.Matrix(x)) for x in (left, right))
+        matrix, target = matrix.unify(target)
         if matrix.rank() < self.size:
             return None
         columns = matrix.to_field().lu_solve(target.to_field()).to_Matrix().T.tolist()
-        return {
-            i: [as_value(x, "a value") for x in column]
-            for i, column in zip(self.payoff, columns, strict=True)
-        }
+        return {i: [as_value(x, "a value") for x in W] for i, W in zip(f, columns, strict=True)}
 
 
-def _chosen(stops: Any, payoff: Value, going_on: Value) -> Value:
+def _chosen(stops: Value, payoff: Value, going_on: Value) -> Value:
+    """Return the worth of a state: the payoff if the chain stops, or the cost of going on."""
     if _is_decided(stops):
         return payoff if stops else going_on
     if sympy.count_ops(stops) > _MOST_CASES or stops.has(sympy.Piecewise):
@@ -308,5 +289,5 @@ def _chosen(stops: Any, payoff: Value, going_on: Value) -> Value:
     return sympy.Piecewise((as_sympy(payoff), stops), (as_sympy(going_on), True))
 
 
-def _as_list(given: Any, what: str) -> list[Any]:
+def _as_list(given: object, what: str) -> list[object]:
     return as_items(given.tolist() if hasattr(given, "tolist") else given, what)
