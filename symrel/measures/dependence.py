@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import sympy
@@ -14,21 +13,22 @@ from symrel.arithmetic.evaluation import SHORT_FORMS, reshaped
 from symrel.arithmetic.functions import combine, sum_of
 from symrel.arithmetic.values import Value, as_exact, as_value, check_probability, has_symbols
 from symrel.display.printers import Text
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLong
 from symrel.logic.parser import quoted
-from symrel.model.data import Stated
+from symrel.model.data import PerComponent, Stated
 from symrel.model.multilinear import Multilinear
 from symrel.model.system import System, as_system
 from symrel.model.types import as_group
 from symrel.names import as_items, shown
+from symrel.size_limits import limits
 
 Conditions = tuple[tuple[str, bool], ...]
 """Components, and whether each is failed."""
 
-_SLACK = 1e-9
+_SLACK = 1e-9  # How far from 1 a joint distribution of floats may sum.
 
 
-def conditional_form(system: System, order: Any = None) -> ConditionalForm:
+def conditional_form(system: System, order: object = None) -> ConditionalForm:
     r"""Return Q, or h in success logic, without assuming that the components are independent.
 
     Each term of the inclusion-exclusion sum over the prime implicants becomes a product of
@@ -65,13 +65,11 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
     1/5
     """
     names = as_system(system).components
-    first = [
-        as_group([name], names)[0] for name in as_items([] if order is None else order, "order")
-    ]
+    first = [as_group([x], names)[0] for x in as_items([] if order is None else order, "order")]
     place = {name: n for n, name in enumerate(dict.fromkeys([*first, *names]))}
     variables: dict[str, tuple[str, Conditions]] = {}
     terms = []
-    for term in sympy.Add.make_args(system.symbolic().in_form("expanded")._display_().value):
+    for term in sympy.Add.make_args(_expanded(system.symbolic())):
         coefficient, product = term.as_coeff_Mul()
         literals = filter(None, map(symbols.as_literal, sympy.Mul.make_args(product)))
         before: Conditions = ()
@@ -82,12 +80,26 @@ def conditional_form(system: System, order: Any = None) -> ConditionalForm:
             coefficient *= symbols.subscripted(stem, label)
             before += ((name, stem == "q"),)
         terms.append(coefficient)
-    # G must stay a plain expression in its variables, so the named form factors it too.
+    # A Multilinear takes only a plain expression, so the named form is factored here too.
     G = reshaped({"G": sympy.Add(*terms)}, "factored" if system.form in SHORT_FORMS else None)["G"]
     return ConditionalForm(G, system, variables).in_form(system.form)
 
 
+def _expanded(system: System) -> sympy.Expr:
+    """Return Q, or h in success logic, as a sum of products."""
+    G = system.unreliability if system.logic == "failure" else system.reliability
+    try:
+        return G("expanded")
+    except TooLong:
+        raise TooLong(
+            f"the inclusion-exclusion sum is too large (limits.terms = {limits.terms:,}), and a "
+            "conditional form needs every term of it, whatever the system's form or data; take "
+            "the conditional form of the dependent part alone, or raise limits.terms"
+        ) from None
+
+
 def _label(name: str, conditions: Conditions, logic: str) -> str:
+    """Name a conditional event, as in "C|A,~B"."""
     words = ["~" * (is_failed != (logic == "failure")) + quoted(x) for x, is_failed in conditions]
     return f"{quoted(name)}|{','.join(words)}" if words else name
 
@@ -117,7 +129,7 @@ class ConditionalForm(Multilinear):
         self._variables = variables
 
     def given(
-        self, *, exact: bool | None = None, joint: Any = None, **data: Any
+        self, *, exact: bool | None = None, joint: object = None, **data: PerComponent
     ) -> ConditionalForm:
         """Return a copy with values, for single variables or from a joint distribution.
 
@@ -152,7 +164,8 @@ class ConditionalForm(Multilinear):
                 check_probability(end, f"the probability of {name!r}")
         return valued
 
-    def _states(self, joint: Any, exact: bool) -> dict[frozenset[str], Value]:
+    def _states(self, joint: object, exact: bool) -> dict[frozenset[str], Value]:
+        """Read and check a joint distribution. A state is the set of its failed components."""
         if not hasattr(joint, "items"):
             raise ModelError(f"joint must map states to probabilities, not be {shown(joint)}")
         states: dict[frozenset[str], Value] = {}
@@ -174,6 +187,7 @@ class ConditionalForm(Multilinear):
 def _conditional(
     states: Mapping[frozenset[str], Value], name: str, conditions: Conditions
 ) -> Stated:
+    """Return a component's q or p under some conditions, from the joint distribution."""
     meeting = [x for x in states if all((i in x) == is_failed for i, is_failed in conditions)]
     failed, working = (
         sum_of([states[x] for x in meeting if (name in x) == truth]) for truth in (True, False)
@@ -183,5 +197,5 @@ def _conditional(
     q = combine(lambda f, x, y: f.if_positive(x, lambda x: x / (x + y)), failed, working)
     if isinstance(q, sympy.Expr) or has_symbols(q) or np.min(q) <= 1 - np.max(q):
         return Stated("q", q)
-    # The smaller keeps its digits. Here q is nowhere 0, and so neither is the sum.
+    # Here p is the smaller, and would lose its digits as 1 - q. No q is 0, so the sum is not 0.
     return Stated("p", combine(lambda _, x, y: y / (x + y), failed, working))
