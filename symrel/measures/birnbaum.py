@@ -6,7 +6,7 @@ from symrel.arithmetic.values import Number
 from symrel.catalogue import Needs
 from symrel.diagram import sweep
 from symrel.diagram.derived import critical_states
-from symrel.diagram.probability import Point, Probability, chained
+from symrel.diagram.probability import Point, Probability, Unreliability, chained
 from symrel.display.table import Columns, Table
 from symrel.measures.record import measure
 from symrel.model.base import Model
@@ -63,25 +63,27 @@ def birnbaum(system: Model, kind: str = "signed") -> Table:
 
 
 def _criticalities(system: Model, directions: tuple[bool, ...]) -> Mapping[str, Number]:
+    """Add up the chances that a component's failure (True) or repair (False) fails the system."""
     evaluator = Evaluator(system)
-    if system.is_monotone:
-        has_any = int(True in directions)
+    if system.is_monotone:  # No repair fails it, so the failure criticality is B itself.
+        factor = int(True in directions)
         return evaluator.run(
-            lambda Q, point, _: {i: has_any * B for i, B in Q.gradient(point).slopes.items()}
+            lambda Q, point, _: {i: factor * B for i, B in Q.gradient(point).slopes.items()}
         )
-    core = system.failure_function
+    system.check(Needs.STRUCTURE, "the criticality of a model that is not monotone")
+    function = system.failure_function
+
+    def by_literal(_: object, point: Point, __: object) -> dict[str, Number]:
+        slopes = function.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])[1]
+        return {i: sum(slopes.get((i, truth), 0) for truth in directions) for i in point}
+
     if system.is_rare_event:
-
-        def by_literal(point: Point) -> dict[str, Number]:
-            slopes = core.prime_sets.derivatives(lambda x: point[x[0]][not x[1]])[1]
-            return {i: sum(slopes.get((i, truth), 0) for truth in directions) for i in point}
-
-        return evaluator.run(lambda _, point, __: by_literal(point))
-    structure = core.structure
+        return evaluator.run(by_literal)
+    structure = function.structure
     diagrams = [critical_states(structure.top.diagram, direction) for direction in directions]
 
-    def by_state(point: Point) -> dict[str, Number]:
-        # Only the top part can be non-coherent; inside a module, critical means failure-critical.
+    def by_state(_: object, point: Point, __: object) -> dict[str, Number]:
+        # Only the top part can be non-coherent, so inside a module the plain derivatives serve.
         probability = Probability(structure)
         at_top = probability.weights(point)[-1]
         levels = zip(*(sweep.chances(diagram, at_top) for diagram in diagrams), strict=True)
@@ -89,7 +91,7 @@ def _criticalities(system: Model, directions: tuple[bool, ...]) -> Mapping[str, 
         inside = probability.local_slopes(point)[1][:-1]
         return dict.fromkeys(point, 0) | chained(structure, [*inside, top])
 
-    return evaluator.run(lambda _, point, __: by_state(point), nodes=sum(map(len, diagrams)))
+    return evaluator.run(by_state, nodes=sum(map(len, diagrams)))
 
 
 @measure(
@@ -126,13 +128,10 @@ def birnbaum_split(system: Model) -> Columns:
     >>> sr.birnbaum_split(sr.parallel("A", "B").given(q="0.1"))["failure"]["A"]
     9/100
     """
-    return Columns.of_cells(
-        ("functioning", "failure"),
-        Evaluator(system).run(
-            lambda Q, point, _: {
-                (title, i): weight * B
-                for i, B in Q.gradient(point).slopes.items()
-                for title, weight in zip(("functioning", "failure"), point[i], strict=True)
-            }
-        ),
-    )
+    titles = ("functioning", "failure")
+
+    def cells(Q: Unreliability, point: Point, _: object) -> dict[tuple[str, str], Number]:
+        B = Q.gradient(point).slopes
+        return {(title, i): x * B[i] for i in B for title, x in zip(titles, point[i], strict=True)}
+
+    return Columns.of_cells(titles, Evaluator(system).run(cells))

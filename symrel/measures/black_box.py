@@ -2,19 +2,18 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.evaluation import evaluate
-from symrel.arithmetic.values import as_value
+from symrel.arithmetic.values import Value, as_value
 from symrel.display.table import Table
 from symrel.errors import ModelError
 from symrel.names import by_name, listing, shown
 
 
-def finite_change(f: Callable[..., Any], before: Any, after: Any) -> Table:
+def finite_change(f: Callable[..., Value], before: object, after: object) -> Table:
     r"""Return :math:`D^T` of any function of N inputs, from N + 2 calls.
 
     .. math:: D^T_i = \frac{f(x^1) - f(x^1 \text{ with } x^0_i)}{f(x^1) - f(x^0)}
@@ -52,7 +51,8 @@ def finite_change(f: Callable[..., Any], before: Any, after: Any) -> Table:
     if different := old.keys() ^ new.keys():
         raise ModelError(f"before and after differ in their inputs: {listing(sorted(different))}")
     call = _caller(f, before, after)
-    outputs: dict[Any, Any] = {
+    # A tuple keys the call in which one input stays old, since an input may be named "before".
+    outputs: dict[object, Value] = {
         "before": call(old),
         "after": call({name: new[name] for name in old}),
         **{(name,): call({i: old[i] if i == name else new[i] for i in old}) for name in old},
@@ -64,12 +64,12 @@ def finite_change(f: Callable[..., Any], before: Any, after: Any) -> Table:
     return Table(shares, "total_order")
 
 
-def _caller(f: Callable[..., Any], before: Any, after: Any) -> Callable[[Mapping[str, Any]], Any]:
+def _caller(f: Callable[..., Value], before: object, after: object) -> Callable[..., Value]:
     """Return a function that passes inputs to f in the form that it takes."""
-    keys = list(before.keys()) if hasattr(before, "items") else None
+    keys = [key for key, _ in before.items()] if hasattr(before, "items") else None
     is_spread = _is_spread(f, keys)
 
-    def call(inputs: Mapping[str, Any]) -> Any:
+    def call(inputs: Mapping[str, Value]) -> Value:
         values = list(inputs.values())
         if keys is not None:
             return f(**inputs) if is_spread else f(dict(zip(keys, values, strict=True)))
@@ -82,7 +82,8 @@ def _caller(f: Callable[..., Any], before: Any, after: Any) -> Callable[[Mapping
     return call
 
 
-def _is_spread(f: Callable[..., Any], keys: list[Any] | None) -> bool:
+def _is_spread(f: Callable[..., Value], keys: list[object] | None) -> bool:
+    """Tell whether f takes each input as an argument of its own."""
     try:
         signature = inspect.signature(f)
     except (TypeError, ValueError):  # Some built-in functions have none.

@@ -45,6 +45,8 @@ _DEFINITIONS: dict[str, Callable[[_Component], Number]] = {
 
 
 def _columns(system: Model, *titles: str) -> Columns:
+    """Compute some of the ``_DEFINITIONS`` for every component, all from one gradient."""
+
     def cells(Q: Unreliability, point: Point, _: object) -> dict[tuple[str, str], Number]:
         value, slopes = Q.gradient(point)
         return {
@@ -250,12 +252,11 @@ def importance(system: Model) -> Columns:
     """
     titles = [title for title in _DEFINITIONS if not title.startswith("inverse")]
     tables = list(_columns(system, *titles).items())
+    left_out = "Fussell-Vesely importance is left out"
     if Needs.STRUCTURE in system.lacks:
-        return Columns(dict(tables), note="Fussell-Vesely importance is left out: it needs cuts.")
+        return Columns(dict(tables), note=f"{left_out}: it needs cuts.")
     try:
         tables.insert(3, ("fussell_vesely", fussell_vesely_if_quick(system)))
     except TooLarge:
-        return Columns(
-            dict(tables), note="Fussell-Vesely importance is left out: it is too costly."
-        )
+        return Columns(dict(tables), note=f"{left_out}: it is too costly.")
     return with_shared_definitions(Columns(dict(tables)))

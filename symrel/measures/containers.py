@@ -1,8 +1,7 @@
 """The single values inside a result of any shape."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 import numpy as np
 import sympy
@@ -13,28 +12,24 @@ from symrel.measures.taylor import Taylor
 
 
 def _mapped(result: Result, function: Callable[[Result], Result]) -> Result:
-    def inner(part: Result) -> Result:
-        return _mapped(part, function)
-
-    if isinstance(result, sympy.MatrixBase):
+    """Apply a function to each single value in a result, and keep the result's shape."""
+    inner = partial(_mapped, function=function)
+    is_object_array = isinstance(result, np.ndarray) and result.dtype == object
+    if is_object_array or isinstance(result, sympy.MatrixBase):
         return inner(result.tolist())
     if isinstance(result, sympy.Expr):
         return function(result)
-    if isinstance(result, Table):
-        return result.with_entries({key: inner(value) for key, value in result.items()})
-    if isinstance(result, Columns):
-        return Columns({title: inner(x) for title, x in result.items()}, note=result.note)
+    if isinstance(result, Table | Columns):
+        return result.mapped(inner)
     if isinstance(result, Mapping):
         return {key: inner(value) for key, value in result.items()}
     if isinstance(result, tuple | sympy.Tuple):
         return getattr(result, "_make", tuple)(map(inner, result))
     if isinstance(result, list):
         return list(map(inner, result))
-    if isinstance(result, np.ndarray) and result.dtype == object:
-        return inner(result.tolist())
     if isinstance(result, Taylor):
         return inner(result.total)
-    if hasattr(result, "steps"):  # A derivation, whose package lies above this one.
+    if hasattr(result, "steps"):  # A derivation. This package may not import that one.
         return inner(result.result)
     return result if result is None or isinstance(result, str | bool) else function(result)
 

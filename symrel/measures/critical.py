@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any
 
+from symrel.catalogue import Needs
 from symrel.diagram import polarity
 from symrel.diagram.build import as_formula, build
 from symrel.display.grid import Grid, Heading, Shown
@@ -12,7 +12,7 @@ from symrel.logic.formula import Formula, all_of, closure, negation, odd_of, var
 from symrel.logic.gates import forced
 from symrel.model.events import Event, failure_formula
 from symrel.model.failure_function import FailureFunction
-from symrel.model.system import System, as_system, require_monotone
+from symrel.model.system import System, as_system
 from symrel.model.types import as_group
 from symrel.names import Name, check_choice, shown
 
@@ -20,7 +20,7 @@ STATES = ("failed", "working")
 
 
 def critical_states(
-    system: System, gate: Any, state: str = "failed", definition: str = "forall"
+    system: System, gate: object, state: str = "failed", definition: str = "forall"
 ) -> Event:
     r"""Return the states of the system s in which the gate c is critical.
 
@@ -65,15 +65,14 @@ def critical_states(
     c = failure_formula(as_system(system), gate)
     if c.kind != "variable":
         require_coherent(system, c, definition)
-    formula = critical_formula(system.failure_function.failure, c, state == "failed", definition)
-    return Event(
-        system, as_formula(build(formula, like=system.failure_function.structure_if_built))
-    )
+    function = system.failure_function
+    formula = critical_formula(function.failure, c, state == "failed", definition)
+    return Event(system, as_formula(build(formula, like=function.structure_if_built)))
 
 
 def require_coherent(system: System, gate: Formula, definition: str) -> None:
     """Refuse a system or a gate with a negated component."""
-    require_monotone(system, f"the definition {definition!r}")
+    system.check(Needs.MONOTONE, f"the definition {definition!r}")
     if not (function := FailureFunction(gate)).is_monotone:
         name = polarity.negated_component(function.structure)
         raise ModelError(
@@ -83,14 +82,15 @@ def require_coherent(system: System, gate: Formula, definition: str) -> None:
 
 
 def critical_formula(s: Formula, c: Formula, is_failed: bool, definition: str) -> Formula:
-    """Return the formula of the critical states."""
+    """Return the states in which the gate c is critical, and the system s failed or working."""
     names = variables(c)
 
     def now(formula: Formula) -> Formula:
+        """Say that the system or the gate is in the state that was asked for."""
         return formula if is_failed else negation(formula)
 
     if definition == "forall":
-        # These states have a neighbour in which the gate has changed and the system has not.
+        # From these states, the gate's components can change the gate but not the system.
         unmoved = closure(all_of([now(s), negation(now(c))]), names, upward=is_failed)
         return all_of([now(s), now(c), negation(unmoved)])
     moved = negation(now(forced(s, names, not is_failed)))
@@ -136,6 +136,8 @@ def zones(system: System, component: Name) -> Mapping[tuple[str, str, bool], Eve
 
 
 class _Zones(Shown, Mapping[tuple[str, str, bool], Event]):
+    """What ``zones`` returns: a read-only mapping that shows as a table."""
+
     def __init__(self, events: dict[tuple[str, str, bool], Event]) -> None:
         self._events = events
 
@@ -152,11 +154,6 @@ class _Zones(Shown, Mapping[tuple[str, str, bool], Event]):
 
     def _display_(self) -> Grid:
         titles = ("system", "component", "critical", "states")
-        return Grid(
-            "",
-            [Heading(title, rf"\text{{{title}}}") for title in titles],
-            [
-                ((), [s, c, "yes" if x else "no", event._written_()])
-                for (s, c, x), event in self.items()
-            ],
-        )
+        headings = [Heading(title, rf"\text{{{title}}}") for title in titles]
+        rows = ([s, c, "yes" if x else "no", zone._written_()] for (s, c, x), zone in self.items())
+        return Grid("", headings, [((), row) for row in rows])

@@ -15,7 +15,7 @@ from symrel.model.evaluator import Evaluator
 from symrel.size_limits import limits
 
 _QUICK_NODES = 50_000
-_QUICK_SHARE = 16  # Of limits.nodes: a few seconds' work.
+_QUICK_SHARE = 16  # A sixteenth of limits.nodes is a few seconds' work.
 
 
 @measure(r"\mathrm{FV}", needs=Needs.STRUCTURE, short_name="FV")
@@ -51,24 +51,27 @@ def fussell_vesely(system: Model) -> Table:
 
 
 def fussell_vesely_if_quick(system: Model) -> Table:
-    """Do as ``fussell_vesely``, but give up early."""
+    """Return ``fussell_vesely``, or raise ``TooLarge`` if that would take more than seconds."""
     if system.failure_function.structure.size > _QUICK_NODES:
         raise TooLarge("the diagram is too large for a quick answer")
     return _within(system, limits.nodes // _QUICK_SHARE)
 
 
 def _within(system: Model, most_nodes: int) -> Table:
+    """Compute the measure, with at most so many nodes in the unions of a part's cut sets."""
     if system.is_rare_event:
         return _by_sum(system)
     core = system.failure_function.envelope
     structure = core.structure
+    # An AND or an OR of a part's inputs is a chain, which needs no diagram of unions.
     unions = {}
     for number, (diagram, _) in enumerate(structure.parts):
         if diagram.levels and not (diagram.is_chain_to(TRUE) or diagram.is_chain_to(FALSE)):
             unions[number] = unions_of_sets(core.prime_sets.families[number, True][0], most_nodes)
 
     def shares(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
-        # A cut set is one of a module's, completed by one of its parent's that holds the module.
+        # A cut set of the system is a cut set of a module, completed by a cut set of its parent
+        # that holds the module. So the chances of completion multiply from part to part.
         completions = []
         for number, weights in enumerate(Probability(structure).weights(point)):
             diagram = structure.parts[number].diagram
@@ -86,10 +89,11 @@ def _within(system: Model, most_nodes: int) -> Table:
 
 
 def _by_sum(system: Model) -> Table:
+    """Compute the rare-event form, which sums the sets that hold each q."""
+
     def shares(_: object, point: Point, __: object) -> dict[str, Number]:
-        total, slopes = system.failure_function.prime_sets.derivatives(
-            lambda x: point[x[0]][not x[1]]
-        )
+        sets = system.failure_function.prime_sets
+        total, slopes = sets.derivatives(lambda x: point[x[0]][not x[1]])
         return {i: Ratio(q * slopes.get((i, True), 0), total) for i, (q, _) in point.items()}
 
     return Table(Evaluator(system).run(shares), "fussell_vesely")

@@ -1,11 +1,10 @@
 """The importance of gates and of groups of components."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from symrel.arithmetic.domains import Ratio
 from symrel.arithmetic.series import net, net_sum
-from symrel.arithmetic.values import Chances, Number
+from symrel.arithmetic.values import Chances, Number, Result
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Point, Unreliability, rise
 from symrel.display.table import Columns, Table, with_shared_definitions
@@ -26,7 +25,7 @@ _DEFINITIONS = ("conditional", "extreme", "exists", "forall")
 
 @measure(
     "I",
-    needs=Needs.STRUCTURE,
+    needs=Needs.STRUCTURE | Needs.EXACT,
     variants={
         "conditional": r"\mathrm{Pr}",
         "extreme": r"\mathrm{BE}",
@@ -34,7 +33,7 @@ _DEFINITIONS = ("conditional", "extreme", "exists", "forall")
         "forall": r"\forall",
     },
 )
-def gate_importance(system: System, gate: Any = None, definition: str | None = None) -> Any:
+def gate_importance(system: System, gate: object = None, definition: str | None = None) -> Result:
     r"""Return the importance of a gate c for the system s. The gate need not be a module.
 
     .. math:: B_c = P(s \mid c) - P(s \mid \bar c), \qquad \mathrm{CIF}_c = B_c \, P(c) / P(s)
@@ -52,7 +51,7 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     Parameters
     ----------
     system
-        A ``System`` without ``rare_event``.
+        A ``System`` without ``rare_event``. For a rare-event sum, see ``group_importance``.
     gate
         A gate's name or a failure formula. Without it, the result has a row for each named gate.
     definition
@@ -79,8 +78,6 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     risk_achievement_worth  1450/109     1450/109  -        -
     risk_reduction_worth    5341/4000    oo        -        -
     """
-    if system.is_rare_event:
-        raise ModelError("gate importance has no rare-event form; see group_importance()")
     if definition is not None:
         check_choice(definition, _DEFINITIONS, "definition")
     if gate is not None:
@@ -99,39 +96,32 @@ def gate_importance(system: System, gate: Any = None, definition: str | None = N
     }))  # fmt: skip
 
 
-def _of_gate(system: System, gate: Any, definitions: Sequence[str]) -> dict[str, Table]:
+def _of_gate(system: System, gate: object, definitions: Sequence[str]) -> dict[str, Table]:
+    """Return a table of one gate's measures for each definition."""
     s, c = system.failure_function.failure, failure_formula(system, gate)
-    events: dict[Any, Formula] = {"s": s, "c": c, "both": all_of([s, c])}
+    events: dict[str, Formula] = {"s": s, "c": c, "both": all_of([s, c])}
     for definition in definitions:
         if definition == "conditional":
             events["s only"] = all_of([s, negation(c)])
             continue
         require_coherent(system, c, definition)
-        for is_failed in (True, False):
-            events[definition, is_failed] = critical_formula(s, c, is_failed, definition)
+        for state, is_failed in (("failed", True), ("working", False)):
+            events[f"{definition} {state}"] = critical_formula(s, c, is_failed, definition)
             if definition == "extreme":
-                events[is_failed] = forced(s, variables(c), is_failed)
+                events[f"s if all {state}"] = forced(s, variables(c), is_failed)
 
     def cells(chances: list[Chances]) -> dict[tuple[str, str], Number]:
         P = dict(zip(events, chances, strict=True))
-        return {
-            (definition, title): value
-            for definition in definitions
-            for title, value in _measures(P, definition).items()
-        }
+        return {(d, title): x for d in definitions for title, x in _measures(P, d).items()}
 
+    # The conditional measures multiply two probabilities, so they have degree 2 in each q.
     results = at_chances(system, events.values(), cells, 2 if "conditional" in definitions else 1)
-    return {
-        definition: Table(
-            {title: x for (own, title), x in results.items() if own == definition},
-            definition,
-            index="measure",
-        )
-        for definition in definitions
-    }
+    by_definition = {d: {k: x for (own, k), x in results.items() if own == d} for d in definitions}
+    return {d: Table(entries, d, index="measure") for d, entries in by_definition.items()}
 
 
-def _measures(P: dict[Any, Chances], definition: str) -> dict[str, Number]:
+def _measures(P: dict[str, Chances], definition: str) -> dict[str, Number]:
+    """Compute the measures from the chances of the events. ``failed`` is that an event holds."""
     Q, both, (gate_failed, gate_works) = P["s"].failed, P["both"].failed, P["c"]
     if definition == "conditional":
         alone = P["s only"].failed
@@ -143,20 +133,20 @@ def _measures(P: dict[Any, Chances], definition: str) -> dict[str, Number]:
             "risk_achievement_worth": Ratio(both, gate_failed * Q),
             "risk_reduction_worth": Ratio(gate_works * Q, alone),
         }
-    failed, working = (P[definition, is_failed].failed for is_failed in (True, False))
+    failed, working = P[f"{definition} failed"].failed, P[f"{definition} working"].failed
     measures = {
         "birnbaum": failed + working,
         "criticality": Ratio(failed, Q),
         "diagnostic": Ratio(both, Q),
     }
     if definition == "extreme":
-        measures["risk_achievement_worth"] = Ratio(P[True].failed, Q)
-        measures["risk_reduction_worth"] = Ratio(Q, P[False].failed)
+        measures["risk_achievement_worth"] = Ratio(P["s if all failed"].failed, Q)
+        measures["risk_reduction_worth"] = Ratio(Q, P["s if all working"].failed)
     return measures
 
 
 @measure("I", needs=Needs.LISTED, variants={"proportional_differential": r"D^{\mathrm{prop}}"})
-def group_importance(system: Model, names: Any) -> Table:
+def group_importance(system: Model, names: object) -> Table:
     r"""Return the importance of a group, from Q with all its members failed and all working.
 
     .. math:: B = Q_1 - Q_0, \quad \mathrm{CIF} = (Q - Q_0) / Q, \quad
@@ -195,6 +185,9 @@ def group_importance(system: Model, names: Any) -> Table:
     """
     members = as_group(names, system.components)
 
+    def share(parts: dict[str, Number]) -> Ratio:
+        return Ratio(net_sum(parts[i] for i in members), net_sum(parts.values()))
+
     def cells(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
         now, B = Q.gradient(point)
         failed, working = (
@@ -206,10 +199,8 @@ def group_importance(system: Model, names: Any) -> Table:
             "criticality": Ratio(rise(working, now), now.failed),
             "risk_achievement_worth": Ratio(failed.failed, now.failed),
             "risk_reduction_worth": Ratio(now.failed, working.failed),
-            **{
-                title: Ratio(net_sum(x[i] for i in members), net_sum(x.values()))
-                for title, x in (("differential", B), ("proportional_differential", qB))
-            },
+            "differential": share(B),
+            "proportional_differential": share(qB),
         }
 
     return Table(Evaluator(system).run(cells), index="measure")

@@ -1,12 +1,12 @@
 """The importance of a module: a group of components that acts on the system as one."""
 
 from dataclasses import replace
-from typing import Any
 
 from symrel.arithmetic.evaluation import reshaped
 from symrel.arithmetic.functions import sum_of
 from symrel.arithmetic.values import Result
 from symrel.catalogue import Needs
+from symrel.diagram.sets import Sets
 from symrel.display.table import Columns, Table, with_shared_definitions
 from symrel.errors import ModelError
 from symrel.logic.formula import variables
@@ -21,7 +21,7 @@ from symrel.names import check_choice, listing
 
 
 @measure("B_M", needs=Needs.STRUCTURE | Needs.MONOTONE)
-def module_importance(system: System, members: Any, measure: str = "birnbaum") -> Result:
+def module_importance(system: System, members: object, measure: str = "birnbaum") -> Result:
     r"""Return the importance of a module M, by Birnbaum or by Barlow and Proschan.
 
     .. math:: B_M = h(1^M, p) - h(0^M, p), \qquad I^{BP}_M = \sum_{i \in M} I^{BP}_i
@@ -52,7 +52,7 @@ def module_importance(system: System, members: Any, measure: str = "birnbaum") -
     check_choice(measure, ("birnbaum", "barlow_proschan"), "measure")
     names, _ = _module(system, members)
     if measure == "birnbaum":
-        return _birnbaum(system, names)
+        return group_importance(system, names)["birnbaum"]
     shares = barlow_proschan(system)
     return reshaped({(): sum_of([shares[name] for name in names])}, system.form)[()]
 
@@ -62,7 +62,7 @@ def module_importance(system: System, members: Any, measure: str = "birnbaum") -
     needs=Needs.STRUCTURE | Needs.MONOTONE,
     variants={"module": "B_M", "within": r"B_{i \mid M}"},
 )
-def chain_rule(system: System, members: Any) -> Columns:
+def chain_rule(system: System, members: object) -> Columns:
     r"""Return Birnbaum's importance of a module's components as a product of two.
 
     .. math:: B_i = B_M \, B_{i \mid M}
@@ -93,7 +93,7 @@ def chain_rule(system: System, members: Any) -> Columns:
     """
     names, module = _module(system, members)
     columns = {
-        "module": dict.fromkeys(names, _birnbaum(system, names)),
+        "module": dict.fromkeys(names, group_importance(system, names)["birnbaum"]),
         "within": birnbaum(module),
         "birnbaum": birnbaum(system),
     }
@@ -101,23 +101,19 @@ def chain_rule(system: System, members: Any) -> Columns:
     return with_shared_definitions(Columns(tables))
 
 
-def _birnbaum(system: System, names: Group) -> Result:
-    return group_importance(system, names)["birnbaum"]
-
-
-def _module(system: System, members: Any) -> tuple[Group, System]:
+def _module(system: System, members: object) -> tuple[Group, System]:
     """Check that a group is a module, and return it as a system of its own."""
     if isinstance(members, str) and members in system.gates:
         members = variables(system.event(members).failure_function.failure)
     names, s = as_group(members, system.components), system.failure
     if_failed, if_working = s.conditioned(failed=names), s.conditioned(working=names)
-    # Where the group is critical, the system is whatever the module is.
-    if (rest := next((if_failed - if_working)._disjoint_products(), None)) is not None:
-        others = [name for name in system.components if name not in names]
-        failed = [name for name in others if rest.get(name)]
-        module = s.conditioned(failed, [name for name in others if not rest.get(name)])
+    # Fix the other components in any state in which the group is critical. If the group is a
+    # module, what remains of the system is that module.
+    critical = Sets.disjoint_products((if_failed - if_working).failure_function.structure)
+    if orders := critical.orders():
+        failed = {name for name, is_failed in next(critical.of_order(orders[0])) if is_failed}
+        module = s.conditioned(failed, set(system.components) - failed - set(names))
         if s == (module & if_failed) | if_working:
-            return names, replace(
-                system, failure_function=FailureFunction(module.failure_function.failure, names)
-            )
+            function = FailureFunction(module.failure_function.failure, names)
+            return names, replace(system, failure_function=function)
     raise ModelError(f"{listing(names)} is no module; see .modules(), or use group_importance()")

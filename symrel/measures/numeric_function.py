@@ -74,6 +74,7 @@ class NumericFunction:
         if result is None or isinstance(result, str | bool):
             raise ModelError(f"as_function takes an expression or a table, not {shown(result)}")
         self._variables, self._result = variables, result
+        self._listing = listing(list(map(str, variables)))
         self._compiled = Compiled(variables, list(map(_as_expr, entries_of(result))))
 
     def __call__(self, *values: ArrayLike) -> Result:
@@ -105,10 +106,6 @@ class NumericFunction:
         result = with_entries(self._result, entries)
         return np.array(result) if isinstance(self._result, sympy.MatrixBase) else result
 
-    @property
-    def _listing(self) -> str:
-        return listing(list(map(str, self._variables)))
-
     def __reduce__(self) -> tuple[type[NumericFunction], tuple[list[Variable], Result]]:
         return NumericFunction, (self._variables, self._result)
 
@@ -117,7 +114,7 @@ class NumericFunction:
 
 
 def _as_variables(symbols: Variable | Iterable[Variable]) -> list[Variable]:
-    """Return the names of the symbols. A ``Dummy`` is told apart by more than its name."""
+    """Return the names of the symbols. A ``Dummy`` stays one, since two may share a name."""
     if isinstance(symbols, Set):
         raise ModelError("the symbols are a set, which has no order; use a list")
     is_one = isinstance(symbols, str | Mapping) or not isinstance(symbols, Iterable)

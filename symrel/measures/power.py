@@ -24,7 +24,7 @@ from symrel.model.types import Group
 from symrel.names import as_count
 from symrel.size_limits import limits
 
-_BITS_PER_NODE = 256  # What a node of a diagram takes, to hold these sweeps to the same memory.
+_BITS_PER_NODE = 256  # The memory of a diagram's node, which turns limits.nodes into bits.
 
 
 @measure(r"\varphi", needs=Needs.EXACT, section="Structural importance")
@@ -72,11 +72,12 @@ def shapley(system: Model, order: int = 1) -> Table:
         raise TooLarge(
             f"there are more than limits.terms = {limits.terms:,} groups; lower the order"
         )
+    # The integral of p^(k - 1) is 1/k. A common denominator keeps the sums in integers.
     whole = math.lcm(*range(1, count + 1))
     weights = [whole // power for power in range(1, count + 1)]
     indices = {
         group: as_sympy(sum(map(mul, coefficients, weights))) / whole
-        for group, coefficients in _on_diagonal(system, order).items()
+        for group, coefficients in _derivatives_in_common_p(system, order).items()
     }
     if order == 1:
         return Table({name: indices[name,] for name in system.components}, "shapley")
@@ -155,12 +156,12 @@ def critical_path_counts(system: Model) -> Table:
     (0, 2, 1)
     """
     count = size_of(system)
-    counts = {name: by_size(powers, count) for (name,), powers in _on_diagonal(system, 1).items()}
+    counts = {i: by_size(B, count) for (i,), B in _derivatives_in_common_p(system, 1).items()}
     return Table(counts, "critical_path_counts")
 
 
 def by_size(powers: Iterable[Number], count: int) -> tuple[sympy.Expr, ...]:
-    """Rewrite a polynomial in p as one in the products p^k q^(count - 1 - k)."""
+    """Turn the coefficients of p^k into those of p^k q^(count - 1 - k), which count states."""
     sizes: list[Number] = []
     for coefficient in (*powers, *[0] * count)[:count]:
         sizes = list(map(add, [*sizes, coefficient], [0, *sizes]))  # Times p + q.
@@ -174,14 +175,14 @@ def size_of(system: Model) -> int:
 
 
 def in_common_p(system: Model, formula: Definition[K]) -> dict[K, list[sympy.Expr]]:
-    """Compute polynomials in one p that all components share. List their coefficients upwards."""
+    """Compute a formula with one p for all. List each result's coefficients, from p^0 up."""
     p = sympy.Dummy("p")
     results = Evaluator(system.symbolic().given(q=1 - p), form="expanded").run(formula)
     return {key: sympy.Poly(x, p).all_coeffs()[::-1] for key, x in results.items()}
 
 
-def _on_diagonal(system: Model, order: int) -> dict[Group, list[Number]]:
-    """Return the derivatives of h as polynomials in a common p, by their coefficients."""
+def _derivatives_in_common_p(system: Model, order: int) -> dict[Group, list[Number]]:
+    """Return the coefficients of each derivative of h, when all components share one p."""
 
     def derivatives(Q: Unreliability, point: Point, _: object = None) -> dict[Group, Number]:
         of_Q = mixed_derivatives(Q, point, order)

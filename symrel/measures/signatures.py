@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy
@@ -66,7 +65,7 @@ def signature(system: Model) -> tuple[sympy.Rational, ...]:
 
 
 @measure(r"\Phi", needs=Needs.STRUCTURE | Needs.EXACT)
-def survival_signature(system: System, types: Any) -> SurvivalSignature:
+def survival_signature(system: System, types: object) -> SurvivalSignature:
     r"""Return the probability that the system works, given how many of each type do.
 
     .. math:: \Phi(l_1, \dots, l_K) = \prod_k \binom{n_k}{l_k}^{-1} \sum_{x \in S_l} \phi(x)
@@ -121,7 +120,7 @@ def survival_signature(system: System, types: Any) -> SurvivalSignature:
 
 
 @measure(r"\partial R / \partial R")
-def type_importance(system: Model, types: Any = None) -> Table:
+def type_importance(system: Model, types: object = None) -> Table:
     r"""Return the derivative of the reliability by the reliability that a type's members share.
 
     .. math:: \frac{\partial R}{\partial R_k} = \sum_{i \text{ of type } k} B_i
@@ -153,9 +152,9 @@ def type_importance(system: Model, types: Any = None) -> Table:
     """
     members = members_by_type(system, types)
     if not (_is_by_type(system) or system.given_data.known):
-        stem = "p" if system.logic == "success" else "q"
-        shared: Any = {stem: {x: symbols.subscripted(stem, k) for k, x in members.items()}}
-        system = system.given(**shared)
+        symbol = symbols.p if system.logic == "success" else symbols.q
+        shared = {names: symbol(label) for label, names in members.items()}
+        system = system.given(p=shared) if system.logic == "success" else system.given(q=shared)
 
     def sums(Q: Unreliability, point: Point, _: object) -> dict[str, Number]:
         B = Q.gradient(point).slopes
@@ -164,8 +163,8 @@ def type_importance(system: Model, types: Any = None) -> Table:
     return Table(Evaluator(system).run(sums), "type_importance", index="type")
 
 
-def members_by_type(system: Model, types: Any) -> dict[str, Group]:
-    """Read the types of a system. Those of a signature are its components."""
+def members_by_type(system: Model, types: object) -> dict[str, Group]:
+    """Return the members of each type. In a signature, each name is a type already."""
     if _is_by_type(system):
         if types is not None:
             raise ModelError("this model has its own types; leave types= out")
