@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, zip_longest
+from typing import Any
 
 import numpy as np
 import sympy
@@ -203,7 +204,7 @@ class Taylor:
         )
 
     def _G(
-        self, marker: Marker, numbers: dict[object, Number], extras: Mapping[ChangeKey, Number]
+        self, marker: Marker, numbers: dict[Any, Number], extras: Mapping[ChangeKey, Number]
     ) -> Number:
         """Evaluate G with each probability that changes replaced by its marker."""
         point = {name: numbers[name] for name in self._names}
