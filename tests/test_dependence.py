@@ -106,3 +106,11 @@ def test_a_rare_state_of_a_joint_distribution(rare):
 def test_the_dual_comes_before_a_common_cause():
     with pytest.raises(sr.ModelError, match="dual first"):
         sr.parallel("A", "B").with_common_cause(["A", "B"], beta="0.1").dual()
+
+
+@pytest.mark.parametrize("form", [None, "factored", "named"])
+def test_a_form_that_is_too_large_gives_advice_that_helps(form):
+    pairs = sr.fails_when(" | ".join(f"a{i} & b{i}" for i in range(8))).in_form(form)
+    with sr.limits(terms=100), pytest.raises(sr.TooLarge, match="dependent part alone") as refusal:
+        sr.conditional_form(pairs)
+    assert "in_form" not in str(refusal.value)
