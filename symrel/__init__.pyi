@@ -2,15 +2,23 @@ from . import examples
 from .arithmetic.between import Between
 from .arithmetic.where import Where
 from .derivation.derive import derive
-from .derivation.marking import check_answer
+from .derivation.marking import Verdict, check_answer
+from .derivation.worksheet import Derivation, Step
 from .display.document import latex
+from .display.ranges import Range
 from .display.table import Columns, Table
 from .drawing.systems import draw
 from .errors import ModelError, SymrelError, TooLarge
 from .formats.component_data import read_data
-from .formats.files import read, write
+from .formats.files import FileFormat, read, write
 from .intervals.bounds import bounds, component_dominance
-from .intervals.decisions import dominance_witness, dominates, portfolios, sampled_core_index
+from .intervals.decisions import (
+    Portfolios,
+    dominance_witness,
+    dominates,
+    portfolios,
+    sampled_core_index,
+)
 from .intervals.simplification import interval_effects
 from .laws.base import Law
 from .laws.parametric import Exponential, Gamma, Lognormal, Weibull
@@ -28,7 +36,7 @@ from .measures.classical import (
     risk_reduction_worth,
 )
 from .measures.critical import critical_states, zones
-from .measures.dependence import conditional_form
+from .measures.dependence import ConditionalForm, conditional_form
 from .measures.differential import differential, effects, total_order, total_order_limit
 from .measures.enclosure import truncated_bounds
 from .measures.fussell_vesely import fussell_vesely
@@ -40,17 +48,20 @@ from .measures.lifetime.quantiles import quantile
 from .measures.lifetime.sensitivity import sensitivity
 from .measures.lifetime.shares import barlow_proschan, natvig
 from .measures.modules import chain_rule, module_importance
-from .measures.numeric_function import as_function
+from .measures.numeric_function import NumericFunction, as_function
 from .measures.power import banzhaf, critical_path_counts, shapley
 from .measures.signatures import signature, survival_signature, type_importance
-from .measures.stopping import stopping_game
-from .measures.taylor import taylor
+from .measures.stopping import Equilibrium, stopping_game
+from .measures.taylor import Taylor, taylor
 from .model.base import Model
 from .model.blocks import consecutive, k_of_n, parallel, series
+from .model.events import Event
+from .model.family import Family
 from .model.multilinear import Multilinear
 from .model.networks import network
 from .model.statements import fails_when, from_cuts, from_paths, works_when
 from .model.survival_signature import SurvivalSignature
+from .model.symbolic_size import KOutOfN
 from .model.system import System
 from .model.votes import weighted_vote
 from .plotting.measures import plot_change, plot_core_index, plot_effects, plot_over_time
@@ -74,11 +85,13 @@ __all__ = [
     "from_cuts",
     "network",
     "weighted_vote",
+    "KOutOfN",
     "Multilinear",
     "SurvivalSignature",
     "read",
     "write",
     "read_data",
+    "FileFormat",
     "examples",
     # Symbols and data
     "p",
@@ -152,6 +165,17 @@ __all__ = [
     "Table",
     "Columns",
     "Where",
+    "Family",
+    "Event",
+    "Taylor",
+    "Range",
+    "Derivation",
+    "Step",
+    "Verdict",
+    "Portfolios",
+    "Equilibrium",
+    "ConditionalForm",
+    "NumericFunction",
     "leading_terms",
     "as_function",
     "latex",
