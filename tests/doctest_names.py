@@ -6,6 +6,7 @@ import sympy
 from matplotlib import pyplot
 
 import symrel
+from symrel.catalogue import RECORDS
 
 matplotlib.use("Agg")
 
@@ -15,3 +16,7 @@ def _names_for_examples(doctest_namespace):
     doctest_namespace.update(sr=symrel, sympy=sympy)
     yield
     pyplot.close("all")
+    # A measure that an example defines must not appear in the reports of later tests.
+    for name, record in list(RECORDS.items()):
+        if not record.function.__module__.startswith("symrel."):
+            del RECORDS[name]
