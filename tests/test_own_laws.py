@@ -1,5 +1,6 @@
 """Laws that a user defines, and the lifetime measures on every kind of model."""
 
+import contextlib
 import math
 import pickle
 
@@ -232,3 +233,11 @@ def test_models_that_are_refused():
         sr.mttf(sr.Multilinear(1 - sr.p(1)).given(lifetime=sr.Exponential))
     with pytest.raises(sr.ModelError, match="lifetime law for 'a'"):
         sr.hazard(sr.Multilinear(a * b))
+
+
+@pytest.mark.parametrize("shape", [1.0001, 1.0005, 1.002])
+def test_a_mean_that_is_barely_finite_is_never_called_infinite(shape):
+    system = ONE.given(lifetime=sr.Lifetime((1 + sr.t) ** -shape))
+    with contextlib.suppress(sr.ModelError):  # Its tail may be too heavy for nine digits.
+        assert sr.mttf(system) == close(1 / (shape - 1))
+    assert sr.mttf(ONE.given(lifetime=sr.Lifetime(1 / (1.0 + sr.t)))) == math.inf

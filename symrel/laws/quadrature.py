@@ -51,7 +51,7 @@ def integral(
     """
     number: Callable[[Value], Number] = to_mpf if in_mpmath else float
     new = {law: law.mapped(partial(as_number, number=number)) for law in set(laws.values())}
-    rough = {law.mapped(as_number) for law in new}
+    in_floats = {law.mapped(as_number) for law in new}
     law_ids = {name: id(new[law]) for name, law in laws.items()}  # A law is slow to hash.
     keys: list[str] = []
 
@@ -86,7 +86,7 @@ def integral(
                 total = np.full(len(rows(np.array([origin]))), total)
                 continue
             top = min(mpmath.log(stop - origin), _LOG_RANGE)
-            *edges, last = _edges(rough, float(origin), float(top))
+            *edges, last = _edges(in_floats, float(origin), float(top))
             is_cut_short = last < float(top) or top == _LOG_RANGE
             piece = integrate(rows, [*edges, last if is_cut_short else top], in_mpmath)
             if is_cut_short and stop == math.inf:
@@ -117,7 +117,7 @@ def _tail(integral: Number, first: Number, second: Number, last: Number) -> Numb
     """
     if not abs(last) > _NEGLIGIBLE * abs(integral):
         return 0
-    if abs(last) >= 0.999 * abs(second):
+    if abs(last) >= (1 - 10 * _NEGLIGIBLE) * abs(second):  # It does not fall, but for rounding.
         return last * math.inf
     before, decay = (math.log(abs(x / y)) for x, y in ((first, second), (second, last)))
     if abs(last * (before - decay)) / decay**3 > 100 * _NEGLIGIBLE * abs(integral):
