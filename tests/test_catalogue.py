@@ -6,6 +6,7 @@ import sympy
 
 import symrel as sr
 from symrel.catalogue import all_measures
+from symrel.model.evaluator import Evaluator
 
 
 def test_the_manual_has_the_current_table():
@@ -45,3 +46,13 @@ def test_an_expression_that_is_no_probability_has_no_lifetime():
 def test_irrational_coefficients_do_not_hide_that_an_expression_is_monotone():
     w = sympy.sqrt(2) / 2
     assert sr.Multilinear(w * sr.p(1) + (1 - w) * sr.p(1) * sr.p(2)).is_monotone
+
+
+def test_a_definition_that_is_not_linear_is_refused_with_the_reason():
+    with pytest.raises(sr.ModelError, match="linear in each"):
+        Evaluator(sr.series(1, 2)).run(lambda _, point, __: {0: point["1"][0] * point["1"][1]})
+
+
+def test_a_signature_cannot_tell_failure_criticality_from_repair_criticality():
+    with pytest.raises(sr.ModelError, match="members of a type"):
+        sr.birnbaum(sr.SurvivalSignature({(2,): 1}), kind="repair")

@@ -32,7 +32,7 @@ _SYMBOLS_PER_TERM = 10
 
 
 def evaluate(
-    formula: Computation[K],
+    compute: Computation[K],
     inputs: Inputs,
     *,
     exact: bool = False,
@@ -40,11 +40,11 @@ def evaluate(
     is_wide: bool = False,
     form: str | None = None,
 ) -> dict[K, Result]:
-    """Compute a formula, with results of the kind that the inputs call for.
+    """Run a computation, with results of the kind that the inputs call for.
 
     Parameters
     ----------
-    formula, inputs
+    compute, inputs
         The function, and the values to call it with.
     exact
         Whether floats are read as the decimals typed.
@@ -60,31 +60,31 @@ def evaluate(
     kind = NumberKind.of(_flattened(inputs), exact)
     if (shape := kind.shape) is None or kind.domain == "traced":
         if is_wide and nodes and kind.is_plain_floats:
-            return {key: float(x[0]) for key, x in _vectorised(formula, inputs, 1, nodes).items()}
-        return _scalar(formula, inputs, kind, form)
+            return {key: float(x[0]) for key, x in _vectorised(compute, inputs, 1, nodes).items()}
+        return _scalar(compute, inputs, kind, form)
 
     def flat(value: Value) -> Value:
         return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
 
     inputs, count = _mapped(flat, inputs), math.prod(shape)
     if count == 0 or (kind.fits_numpy and nodes is not None):
-        results = _vectorised(formula, inputs, count, nodes or 1)
+        results = _vectorised(compute, inputs, count, nodes or 1)
     else:
         results = {}
         for sample in range(count):
-            at_sample = evaluate(formula, _part(inputs, sample), exact=exact, form=form)
+            at_sample = evaluate(compute, _part(inputs, sample), exact=exact, form=form)
             _store(results, at_sample, sample, count, float if kind.fits_numpy else object)
     return {key: array.reshape(shape) for key, array in results.items()}
 
 
-def estimate(formula: Computation[K], inputs: Inputs, count: int, nodes: int) -> dict[K, Result]:
+def estimate(compute: Computation[K], inputs: Inputs, count: int, nodes: int) -> dict[K, Result]:
     """Compute on flat arrays in plain floats, without redoing samples that lost digits.
 
     This suits a sum over the samples, such as an integral, in which those samples matter little.
     """
     if not NumberKind.of(_flattened(inputs)).fits_numpy:
-        return evaluate(formula, inputs)
-    return _vectorised(formula, inputs, count, nodes, redo=False)
+        return evaluate(compute, inputs)
+    return _vectorised(compute, inputs, count, nodes, redo=False)
 
 
 def in_some_form(form: str | None, job: Callable[[str], T], choices: Sequence[str] = FORMS) -> T:
@@ -115,17 +115,17 @@ def shares_of(parts: Mapping[K, Result], whole: Result, form: str | None) -> dic
     )
 
 
-def _symbolic(formula: Computation[K], inputs: Inputs, form: str | None) -> dict[K, Result]:
+def _symbolic(compute: Computation[K], inputs: Inputs, form: str | None) -> dict[K, Result]:
     """Compute with symbols, in the form asked for."""
     values = [x.failed if isinstance(x, Chances) else x for x in inputs.values()]
 
     def in_form(own: str) -> dict[K, Result]:
         if own == "expanded":
-            return _run(formula, inputs, Polynomials(values))
+            return _run(compute, inputs, Polynomials(values))
         # Imported here, so that users of the expanded form do not wait for it.
         from symrel.arithmetic.short.domain import ShortForms
 
-        return _run(formula, inputs, ShortForms(values, uses_names=own == "named"))
+        return _run(compute, inputs, ShortForms(values, uses_names=own == "named"))
 
     try:
         return in_some_form(form, in_form)
@@ -137,18 +137,18 @@ def _symbolic(formula: Computation[K], inputs: Inputs, form: str | None) -> dict
 
 
 def _scalar(
-    formula: Computation[K], inputs: Inputs, kind: NumberKind, form: str | None
+    compute: Computation[K], inputs: Inputs, kind: NumberKind, form: str | None
 ) -> dict[K, Result]:
     """Compute one sample, in the domain that its kind names."""
-    if kind.is_exact and kind.domain != "traced":
+    if kind.floats_as_typed and kind.domain != "traced":
         inputs = _mapped(as_exact, inputs)
     if kind.domain == "symbolic":
-        return _symbolic(formula, inputs, form)
-    return _run(formula, inputs, domain_for(kind, _flattened(inputs)))
+        return _symbolic(compute, inputs, form)
+    return _run(compute, inputs, domain_for(kind, _flattened(inputs)))
 
 
 def _vectorised(
-    formula: Computation[K], inputs: Inputs, count: int, nodes: int, redo: bool = True
+    compute: Computation[K], inputs: Inputs, count: int, nodes: int, redo: bool = True
 ) -> dict[K, Result]:
     """Compute in NumPy, and again in long decimals for each sample that lost its digits."""
     results: dict[K, Result] = {}
@@ -156,25 +156,25 @@ def _vectorised(
     for start in range(0, max(count, 1), block):
         samples = slice(start, min(start + block, count))
         domain = Samples(samples.stop - start)
-        _store(results, _run(formula, _part(inputs, samples), domain), samples, count, float)
+        _store(results, _run(compute, _part(inputs, samples), domain), samples, count, float)
         for sample in (start + np.flatnonzero(domain.doubtful & redo)).tolist():
             for array in results.values():
                 array[sample] = 0
-            redone = _run(formula, _part(inputs, sample), Decimals())
+            redone = _run(compute, _part(inputs, sample), Decimals())
             _store(results, redone, sample, count, float)
     return results
 
 
 @without_garbage_collection()
-def _run(formula: Computation[K], inputs: Inputs, domain: Domain) -> dict[K, Result]:
-    """Convert the inputs, call the formula, and convert what it returns."""
+def _run(compute: Computation[K], inputs: Inputs, domain: Domain) -> dict[K, Result]:
+    """Convert the inputs, call ``compute``, and convert what it returns."""
     with domain.arithmetic():
         numbers = {
             key: domain.lift_pair(value) if isinstance(value, Chances) else domain.lift(value)
             for key, value in inputs.items()
         }
         numbers.update(domain.context())
-        return domain.results(formula(numbers))
+        return domain.results(compute(numbers))
 
 
 def _store(

@@ -37,14 +37,14 @@ class NumberKind:
     ----------
     shape
         The shape of the results if there are arrays, and otherwise None.
-    is_exact
+    floats_as_typed
         Whether the user asked for floats to be read as the decimals that were typed.
     has_object_arrays
         Whether an array holds Python objects, such as fractions or expressions.
     """
 
     shape: tuple[int, ...] | None
-    is_exact: bool
+    floats_as_typed: bool
     has_object_arrays: bool
     _domains: tuple[DomainName, ...]
     _expressions: tuple[sympy.Expr, ...]
@@ -90,13 +90,15 @@ class NumberKind:
     @property
     def fits_numpy(self) -> bool:
         """Whether the values may be turned into arrays of floats, to compute all at once."""
-        return self.domain in ("float", "exact") and not (self.is_exact or self.has_object_arrays)
+        return self.domain in ("float", "exact") and not (
+            self.floats_as_typed or self.has_object_arrays
+        )
 
     @cached_property
     def digits(self) -> int | None:
         """The digits of the results, or None if they are exact."""
         own = self.is_mpf and mpmath.mp.dps, "float" in self._domains and FLOAT_DIGITS
-        found = () if self.is_exact else (digits_of(self._expressions), *own)
+        found = () if self.floats_as_typed else (digits_of(self._expressions), *own)
         return max(filter(None, found), default=None)
 
     def rounded(self, exact: sympy.Expr, what: str | None = None) -> Result:

@@ -13,7 +13,7 @@ from functools import reduce
 from operator import or_
 
 from symrel.arithmetic.values import Number
-from symrel.errors import TooLong
+from symrel.errors import ModelError, TooLong
 from symrel.size_limits import limits
 
 WholeTerms = dict[int, int]
@@ -82,7 +82,7 @@ class Ring:
     def check_exponents(self, terms: WholeTerms) -> None:
         """Make sure that no exponent has grown out of its field."""
         if reduce(or_, terms, 0) & self._guard_bits:
-            raise OverflowError("an exponent passed the degree declared for its generator")
+            raise ModelError("a measure's definition must be linear in each component's q")
 
 
 class Polynomial:

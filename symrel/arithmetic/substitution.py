@@ -11,9 +11,7 @@ import sympy
 from symrel.arithmetic.definitions import symbols_in
 from symrel.arithmetic.expressions import CANONICAL
 from symrel.arithmetic.kinds import NumberKind
-from symrel.arithmetic.rounding import MOST_WORKING_DIGITS
-from symrel.arithmetic.rounding import digits_of as digits_of
-from symrel.arithmetic.rounding import rounded as rounded
+from symrel.arithmetic.rounding import MOST_WORKING_DIGITS, rounded
 from symrel.arithmetic.values import Value, as_exact, as_sympy, as_value
 from symrel.errors import ModelError
 from symrel.names import as_items, shown

@@ -59,6 +59,7 @@ def birnbaum(system: Model, kind: str = "signed") -> Table:
     if kind == "signed":
         B = Evaluator(system).run(lambda Q, point, _: Q.gradient(point).slopes)
         return Table(B, "birnbaum")
+    system.check(Needs.LINEAR, f"the {kind} criticality")
     return Table(_criticalities(system, _DIRECTIONS[kind]), f"{kind}_criticality")
 
 

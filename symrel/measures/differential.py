@@ -148,17 +148,17 @@ def total_order(
 
     def shares(Q: Unreliability, point: Point, deltas: Deltas) -> dict[RowKey, Number]:
         # Q is the unreliability function, point holds each q and p, and deltas each change in q.
-        held: dict[RowKey, Number]
+        numerators: dict[RowKey, Number]
         if members is None:
             Q_after, B_after = Q.gradient(moved(point, deltas))
-            held = {i: deltas.get(i, 0) * B_after[i] for i in point}
+            numerators = {i: deltas.get(i, 0) * B_after[i] for i in point}
         else:
             # Q is not linear in a whole group, so this takes the first form of the definition.
-            Q_after, held = Q.value(moved(point, deltas)), {}
+            Q_after, numerators = Q.value(moved(point, deltas)), {}
             for label, group in members.items():
-                held[label] = rise(Q.value(moved(point, deltas, but=group)), Q_after)
+                numerators[label] = rise(Q.value(moved(point, deltas, but=group)), Q_after)
         change_in_Q = rise(Q.value(point), Q_after)
-        return {key: Ratio(terms, change_in_Q) for key, terms in held.items()}
+        return {key: Ratio(terms, change_in_Q) for key, terms in numerators.items()}
 
     # This calls shares with the kind of number that the data ask for, and divides each Ratio.
     results = changes.run(shares)

@@ -59,11 +59,11 @@ class ModelFunction:
     is_closed_form = False
     numbers: Mapping[Any, Number]
 
-    def bound(self, numbers: Mapping[Any, Number]) -> ModelFunction:
+    def with_constants(self, numbers: Mapping[Any, Number]) -> ModelFunction:
         """Return a copy whose ``numbers`` hold the constants, in the domain of a computation."""
-        bound = copy.copy(self)
-        bound.numbers = {key: numbers[key] for key in self.constants}
-        return bound
+        copied = copy.copy(self)
+        copied.numbers = {key: numbers[key] for key in self.constants}
+        return copied
 
     def value(self, point: Point) -> Chances:
         """Return Q and 1 - Q."""
@@ -88,7 +88,7 @@ class Evaluator:
         self.constants, self.plain = function.constants, function.plain
         self.degrees = function.degrees
 
-    def prepare(self) -> int:
+    def diagram_size(self) -> int:
         """Build the diagrams, and return their size. If they are too large, say where Q lies."""
         model = self.model
         if model.function is not None:
@@ -120,7 +120,7 @@ class Evaluator:
         """Return Q. An expression's coefficients are among the ``numbers``."""
         model = self.model
         if model.function is not None:
-            return model.function.bound(numbers)
+            return model.function.with_constants(numbers)
         if _OUTLINED in numbers:
             function: Unreliability = numbers[_OUTLINED]
             return function
@@ -136,43 +136,43 @@ class Evaluator:
             numbers[_OUTLINED] = outlined(model, record, point, self.logic)
 
     def run(
-        self, formula: Definition[K], extras: Mapping[Any, Value] | None = None, **options: Any
+        self, definition: Definition[K], extras: Mapping[Any, Value] | None = None, **options: Any
     ) -> dict[K, Result]:
-        """Compute ``formula(Q, point, extras)``, and return its results as users get them.
+        """Compute ``definition(Q, point, extras)``, and return its results as users get them.
 
         ``point`` holds each component's q and p. ``Q.value(point)`` gives Q and h there, and
-        ``Q.gradient(point)`` also gives each derivative. The formula may add, subtract and
+        ``Q.gradient(point)`` also gives each derivative. The definition may add, subtract and
         multiply, and must stay linear in each q and each extra input. To divide, it returns a
         ``Ratio``. The same code then serves symbols, fractions, floats, arrays and intervals.
         The ``options`` are those of ``run_on_numbers``.
         """
         return self.run_on_numbers(
-            lambda numbers, given: formula(
+            lambda numbers, given: definition(
                 self.function(numbers), {name: numbers[name] for name in self.point}, given
             ),
             extras or {},
             **options,
         )
 
-    def _in_sympy(self, formula: OfNumbers[K], extras: Mapping[Any, Value]) -> dict[K, Result]:
-        """Compute a formula with SymPy's own arithmetic, for a model of symbolic size."""
+    def _in_sympy(self, definition: OfNumbers[K], extras: Mapping[Any, Value]) -> dict[K, Result]:
+        """Compute a definition with SymPy's own arithmetic, for a model of symbolic size."""
         if any(np.ndim(x) for x in extras.values()):
             raise ModelError("a system of symbolic size takes no arrays")
         point = {name: Chances(*map(as_sympy, pair)) for name, pair in self.point.items()}
-        results = formula(point, {key: as_sympy(x) for key, x in extras.items()})
+        results = definition(point, {key: as_sympy(x) for key, x in extras.items()})
         ratios = {k: x if isinstance(x, Ratio) else (x, 1) for k, x in results.items()}
         return {k: sympy.powsimp(as_sympy(x) / y, combine="exp") for k, (x, y) in ratios.items()}
 
     def run_on_numbers(
         self,
-        formula: OfNumbers[K],
+        definition: OfNumbers[K],
         extras: Mapping[Any, Value],
         *,
         differentiates: bool = False,
         branches: bool = False,
         nodes: int = 0,
     ) -> dict[K, Result]:
-        """Compute a formula of the point with the constants, and of the extra inputs.
+        """Compute a definition of the point with the constants, and of the extra inputs.
 
         Parameters
         ----------
@@ -184,7 +184,7 @@ class Evaluator:
             The size of any other diagrams that it sweeps.
         """
         if self.model.function is not None and self.model.function.is_closed_form:
-            return self._in_sympy(formula, extras)
+            return self._in_sympy(definition, extras)
         if (branches or self.degrees) and any(isinstance(q, Wire) for q, _ in self.point.values()):
             raise ModelError("this measure is not multilinear, so bounds cannot give its range")
         inputs = {**self.point, **self.constants, **{("extra", k): x for k, x in extras.items()}}
@@ -195,9 +195,9 @@ class Evaluator:
         def computation(numbers: dict[Any, Number]) -> Mapping[K, Number]:
             if Record in numbers:
                 self._outline(numbers)
-            return formula(numbers, {key: numbers.pop(("extra", key)) for key in extras})
+            return definition(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
-        size = self.prepare() + nodes
+        size = self.diagram_size() + nodes
         is_diagram = self.model.function is None and not self.model.is_rare_event
         return evaluate(
             computation,

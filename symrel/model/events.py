@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress, product
@@ -168,16 +168,13 @@ class Event(Shown):
                 f"the event has more than limits.sets = {limits.sets:,} states; use .count()"
             )
         states = []
-        for literals in self._disjoint_products():
-            failed = frozenset(name for name, truth in literals.items() if truth)
+        sets = Sets.disjoint_products(self.failure_function.structure)
+        for literals in (dict(x) for order in sets.orders() for x in sets.of_order(order)):
+            failed = frozenset(str(name) for name, truth in literals.items() if truth)
             free = [name for name in self.components if name not in literals]
             choices = product((False, True), repeat=len(free))
             states += [failed.union(compress(free, choice)) for choice in choices]
         return frozenset(states)
-
-    def _disjoint_products(self) -> Iterator[dict[Any, bool]]:
-        sets = Sets.disjoint_products(self.failure_function.structure)
-        return (dict(literals) for order in sets.orders() for literals in sets.of_order(order))
 
     @cached_property
     def _cover(self) -> list[Product] | None:

@@ -108,7 +108,7 @@ class Expression(ModelFunction):
         exact = {k: as_sympy(as_exact(x)) for k, x in self.constants.items()}
         numbers = {k: ring(x if x.is_Rational else float(x)) for k, x in exact.items()}
         point = {name: Chances(q, 1 - q) for name, q in zip(self.components, qs, strict=False)}
-        Q, slopes = self.bound(numbers).gradient(point)
+        Q, slopes = self.with_constants(numbers).gradient(point)
         slack = 0 if NumberKind.of(self.constants.values()).domain == "exact" else _ROUNDING
         least, most = ring(Q.failed).coeff(1), sum(ring(Q.failed).values())
         has_ends = abs(least) <= slack and abs(most - 1) <= slack

@@ -310,11 +310,6 @@ class System(Model):
         return f"<{'; '.join(facts)}>"
 
 
-def require_monotone(system: Model, what: str) -> None:
-    """Refuse a system that some failure can repair, and name such a component."""
-    system.check(Needs.MONOTONE, what)
-
-
 def as_system(system: object) -> System:
     """Refuse anything but a system."""
     as_model(system).check(Needs.STRUCTURE, "this")

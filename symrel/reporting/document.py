@@ -146,7 +146,12 @@ def _sections(
             yield "Lifetime", lambda: [*lifetime(), *recorded("Lifetime")]
     for section in dict.fromkeys(x.section for x in all_measures().values()):
         if section is not None and section not in _SECTIONS:
-            yield f"${escape(section)}$", partial(recorded, section)
+            yield _heading(section), partial(recorded, section)
+
+
+def _heading(text: str) -> str:
+    """Escape a heading. Plain words stay text, and anything else is set as mathematics."""
+    return text if text.isascii() and text.replace(" ", "").isalnum() else f"${escape(text)}$"
 
 
 def _unless_refused(record: MeasureRecord, system: System) -> Result | None:

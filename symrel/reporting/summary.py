@@ -47,7 +47,7 @@ class Summary:
         """Analyse a system."""
         has_intervals = any(map(has_interval, system.given_data.known.values()))
         if not has_intervals:
-            Evaluator(system).prepare()
+            Evaluator(system).diagram_size()
         polynomial = _readable_polynomial(system)
         missing = system.given_data.lacking(system.components)
         try:

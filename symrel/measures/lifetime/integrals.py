@@ -95,7 +95,9 @@ def _by_quadrature(lifetimes: LifetimeModel, weight: Weight, until: Value, is_mp
         return _system_part(evaluator.function(numbers), point, weight)
 
     def sweep(point: dict[str, Chances], count: int) -> Results:
-        return estimate(computation, {**point, **evaluator.constants}, count, evaluator.prepare())
+        return estimate(
+            computation, {**point, **evaluator.constants}, count, evaluator.diagram_size()
+        )
 
     return quadrature.integral(lifetimes.laws, sweep, weight, until, is_mpf)
 

@@ -106,7 +106,7 @@ def mttf(system: Model) -> Result:
         if law.has_formula("mean"):  # The system is one component, whose law knows its mean.
             mean = as_result(law.value_of("mean", system.given_data.exact))
             return reshaped({WHOLE: mean}, system.form)[WHOLE]
-    return reshaped(integrate(lifetimes, 1), system.form)[WHOLE]  # It is the first moment.
+    return moment(system, order=1)
 
 
 @measure(r"\mathrm{E}[T^{m}]", needs=ONE_LIFE)

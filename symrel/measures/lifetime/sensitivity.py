@@ -98,7 +98,8 @@ def sensitivity(
     }
     check_choice(wrt, PARAMETERS | stems, "wrt")
     if not (laws := {name: law for name, law in given.items() if law.has_formula(formula)}):
-        raise ModelError(f"none of {listing(system.components)} has a lifetime law with a {wrt}")
+        names = listing(system.components)
+        raise ModelError(f"none of {names} has a lifetime law with a {wrt} to differentiate by")
     # A model that is not linear in its components has types for components.
     is_by_type = types is not None or Needs.LINEAR in system.lacks
     groups = _having(members_by_type(system, types), laws, wrt) if is_by_type else None
