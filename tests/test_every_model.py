@@ -562,8 +562,11 @@ def check_cells(cells):
 
 
 def test_every_measure_has_a_row():
-    assert "birnbaum" in all_measures()
-    assert set(all_measures()) - set(ROWS) == set()
+    # The manual's examples record measures of their own, perhaps earlier in this process.
+    homes = {name: str(record.function.__module__) for name, record in all_measures().items()}
+    ours = {name for name, home in homes.items() if home.startswith("symrel.")}
+    assert "birnbaum" in ours
+    assert ours - set(ROWS) == set()
 
 
 def test_the_lists_name_real_cells():
