@@ -1,12 +1,15 @@
 from itertools import pairwise
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from oracle import Case
 from systems import HUANG_TYPES, bridge, huang_bridge, pairs
 
 import symrel as sr
+from symrel.catalogue import all_measures
+from symrel.measures import record
 
 a, k = sympy.symbols("a k", positive=True)
 FACTORS = [
@@ -140,8 +143,145 @@ def test_lifetimes(law):
     check(by_type, sr.sensitivity(system, "scale", types)["pair"], at)
 
 
-def test_the_bridge_pivots_on_its_middle():
-    assert "h(p_3=1)" in repr(sr.derive("reliability", bridge()))
+@pytest.mark.parametrize(("form", "steps"), [(None, 4), ("factored", 2), ("named", 2)])
+def test_the_bridge_pivots_on_its_middle(form, steps):
+    derivation = sr.derive("reliability", bridge().in_form(form))
+    assert "h(p_3=1)" in repr(derivation)
+    assert "where" not in repr(derivation)
+    assert len(derivation.steps) == steps
+
+
+def test_another_pivot_keeps_its_own_step():
+    _, simpler, regrouped = repr(sr.derive("reliability", bridge().in_form("named"), 1)).split("\n")
+    assert simpler.startswith("  = p_1*")
+    assert regrouped.endswith("[Regroup the terms.]")
+
+
+def test_a_law_is_differentiated_in_the_form_of_the_system():
+    system = sr.parallel("A", "B").in_form("named").given(lifetime=sr.Weibull)
+    _, written, _, *_ = repr(sr.derive(sr.sensitivity, system, "A", wrt="mean")).splitlines()
+    assert "Gamma_{1,A}" in written
+    assert "gamma(" not in written
+
+
+@pytest.mark.parametrize("has_data", [False, True])
+@pytest.mark.parametrize(("seed", "form"), list(enumerate([None, None, None, "factored", "named"])))
+def test_gates_groups_and_types(seed, form, has_data):
+    case = Case(seed, size=4)
+    system = (case.given if has_data else case.system).in_form(form)
+    first, *rest = case.names
+    gate = sr.parallel(*rest[-2:])
+
+    def derived(measure, *names, expected, **options):
+        check(sr.derive(measure, system, *names, **options), expected, case.at)
+
+    for definition in ("conditional", "extreme", "forall")[: 3 if system.is_monotone else 1]:
+        for row, expected in sr.gate_importance(system, gate, definition).items():
+            derived(sr.gate_importance, gate, definition, row, expected=expected)
+    for row, expected in list(sr.group_importance(system, rest).items())[:4]:
+        derived(sr.group_importance, rest, row=row, expected=expected)
+    for column, table in sr.birnbaum_split(system).items():
+        derived(sr.birnbaum_split, first, column=column, expected=table[first])
+    derived(sr.critical_path_counts, first, expected=sr.critical_path_counts(system)[first])
+    types = {first: rest, rest[0]: [first]}  # Each type has the name of another type's member.
+    expected = sr.type_importance(system, types)[first]
+    derived(sr.type_importance, first, types=types, expected=expected)
+
+
+def at_some_values(expr):
+    """Evaluate with each symbol between 1 and 2, and with numerical integrals."""
+    if not isinstance(expr, sympy.Expr):
+        return expr
+    expr = expr.replace(lambda x: isinstance(x, sr.Where), lambda x: x.doit(deep=False))
+    symbols = expr.free_symbols - {sr.t}
+    expr = expr.xreplace({x: 1 + sympy.Rational(sum(x.name.encode()) % 7, 7) for x in symbols})
+
+    def area(integrand, _):
+        return mpmath.fp.quad(sympy.lambdify(sr.t, integrand, "math"), [0, 1, 5, 60])
+
+    return expr.replace(sympy.Integral, lambda *x: sympy.S(area(*x))).subs(sr.t, 1).evalf()
+
+
+def by_type():
+    return sr.survival_signature(sr.series(1, sr.parallel(2, 3)), {"one": [1], "pair": [2, 3]})
+
+
+@pytest.mark.parametrize(
+    ("form", "data"),
+    [
+        (None, {"lifetime": sr.Exponential}),
+        ("factored", {"lifetime": sr.Exponential(rate="1/2"), "t": 2}),
+        ("named", {"lifetime": sr.Exponential}),
+        (None, {"lifetime": sr.Weibull(scale=1.5, shape=2.0), "t": 0.5}),
+        ("named", {"lifetime": sr.Weibull(scale=a, shape=2)}),
+    ],
+)
+@pytest.mark.parametrize("is_by_type", [False, True])
+def test_the_measures_of_a_lifetime(is_by_type, form, data):
+    model = by_type() if is_by_type else sr.series("pair", sr.k_of_n(2, 1, 2, 3))
+    model = model.given(**data).in_form(form)
+    for measure in (sr.density, sr.hazard, sr.mttf):
+        check(sr.derive(measure, model), measure(model), at_some_values)
+    check(sr.derive(sr.moment, model, 2), sr.moment(model, 2), at_some_values)
+    for measure, options in (
+        (sr.barlow_proschan, {}),
+        (sr.natvig, {}),
+        (sr.natvig, {"normalized": False}),
+    ):
+        expected = measure(model, **options)["pair"]
+        check(sr.derive(measure, model, "pair", **options), expected, at_some_values)
+
+
+@pytest.mark.parametrize("form", [None, "named"])
+def test_modules_and_availability(form):
+    system = sr.fails_when("A | G", gates={"G": "B & C"}).in_form(form)
+    aged = system.given(lifetime=sr.Exponential)
+    for members in ("G", ["B", "C"]):
+        for kind in ("birnbaum", "barlow_proschan"):
+            derivation = sr.derive(sr.module_importance, aged, members, kind)
+            check(derivation, sr.module_importance(aged, members, kind), at_some_values)
+    repaired = system.given(lifetime=sr.Repairable)
+    for steady in (False, True):
+        derivation = sr.derive(sr.availability, repaired, steady=steady)
+        check(derivation, sr.availability(repaired, steady), at_some_values)
+
+
+def test_a_share_is_conditional_on_a_failure_that_may_never_come():
+    system = sr.series(1, 2).given(lifetime=sr.Lifetime((1 + sympy.exp(-sr.t)) / 2))
+    check(sr.derive(sr.barlow_proschan, system, 1), sympy.Rational(1, 2))
+
+
+@pytest.mark.parametrize("data", [{}, {"q": "0.1"}, {"q": 0.3}])
+def test_models_that_are_no_system(data):
+    for G, name in ((3 * a * k + a, "a"), (bridge().reliability(), "1")):
+        model = sr.Multilinear(G).given(**data)
+        for measure in set(FACTORS) - {sr.fussell_vesely}:
+            check(sr.derive(measure, model, name), measure(model)[name], at_some_values)
+        pair = model.components[:2]
+        check(sr.derive(sr.joint, model, *pair), sr.joint(model, *pair), at_some_values)
+    model = by_type().given(**data)
+    check(
+        sr.derive(sr.type_importance, model, "pair"),
+        sr.type_importance(model)["pair"],
+        at_some_values,
+    )
+
+
+def test_a_measure_of_ones_own_gets_its_definition_and_its_value(monkeypatch):
+    monkeypatch.setitem(all_measures(), "doubled", None)  # So that its record is removed again.
+
+    @record.measure(r"\mathrm{DB}")
+    def doubled(system):
+        r"""Return twice Birnbaum's importance.
+
+        .. math:: \mathrm{DB}_i = 2 B_i
+        """
+        return sr.birnbaum(system).mapped(lambda x: 2 * x)
+
+    derivation = sr.derive(doubled, sr.series("A", "B"), "A")
+    check(derivation, 2 * sr.p("B"))
+    assert repr(derivation).startswith("DB_A = 2 B_i")
+    assert r"\mathrm{DB}_{A}" in sr.latex(derivation)
 
 
 def test_marking():
@@ -164,7 +304,35 @@ def test_marking():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: sr.derive(sr.natvig, bridge()), "no derivation of natvig"),
+        (lambda: sr.derive(sr.latex, bridge()), "no derivation of latex; choose from"),
+        (lambda: sr.derive(sr.effects, bridge(), 1), "no single equation"),
+        (lambda: sr.derive(sr.importance, bridge(), 1), "one row of a table"),
+        (lambda: sr.derive(sr.natvig, bridge(), 1), "needs a lifetime law"),
+        (lambda: sr.derive(sr.group_importance, bridge(), 1, 2), "row must be one of"),
+        (
+            lambda: sr.derive(sr.gate_importance, bridge(), "1", "forall", "risk_reduction_worth"),
+            "row must",
+        ),
+        (lambda: sr.derive(sr.module_importance, bridge(), [1, 2]), "no module"),
+        (lambda: sr.derive(sr.shapley, sr.Multilinear(a * k), a), "has no structure function"),
+        (lambda: sr.derive(sr.birnbaum, sr.k_of_n(2, n=k), 1), "numbers for k and n"),
+        (lambda: sr.derive(sr.criticality, by_type(), "pair"), "derivation of criticality"),
+        (lambda: sr.derive(sr.birnbaum, "A & B", "A"), "expected a System"),
+        (
+            lambda: sr.derive(
+                sr.hazard, by_type().given(lifetime=sr.Exponential(rate=1.0), t=900.0)
+            ),
+            "too small",
+        ),
+        (lambda: sr.derive(sr.criticality, bridge().given(q=np.ones(2)), 1), "not arrays"),
+        (
+            lambda: sr.derive(
+                sr.quantile,
+                by_type().given(lifetime=sr.Exponential(rate=1.0)),
+                fraction=np.full(2, 0.5),
+            ),
+            "not arrays",
+        ),
         (lambda: sr.derive(sr.birnbaum, bridge()), "name one component"),
         (lambda: sr.derive(sr.birnbaum, bridge(), 7), "unknown component '7'"),
         (lambda: sr.derive(sr.birnbaum, bridge(), 1, sort="x"), "'sort'"),

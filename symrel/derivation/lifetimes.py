@@ -1,138 +1,200 @@
-"""Derivations of the MTTF, of Barlow-Proschan importance and of the sensitivities."""
-
-from __future__ import annotations
+"""Derivations of the measures that need the components' lifetime laws."""
 
 from contextlib import suppress
-from typing import Any
 
 import sympy
 
 from symrel import symbols
-from symrel.arithmetic.values import as_exact, as_sympy
-from symrel.derivation.worksheet import MOST_TERMS, Derivation, Worksheet, subscripted
-from symrel.derivation.writing import Form, integral, named, sum_of, total, value
-from symrel.display.printers import Latex
+from symrel.arithmetic.values import Result, as_exact
+from symrel.derivation.worksheet import MOST_TERMS, Derivation, Types, Worksheet
+from symrel.derivation.writing import Form, integral, named, product, sum_of, titled, total, value
 from symrel.errors import ModelError, TooLong
 from symrel.laws import closed_form
-from symrel.measures.birnbaum import birnbaum
+from symrel.laws.base import Law
 from symrel.measures.lifetime import life, shares
 from symrel.measures.lifetime.sensitivity import PARAMETERS
 from symrel.measures.lifetime.sensitivity import sensitivity as sensitivity_of
 from symrel.measures.signatures import members_by_type
-from symrel.model.system import System
-from symrel.names import as_name
+from symrel.model.base import Model
+from symrel.names import Name, as_name
 from symrel.size_limits import terms_at_most
+
+_INTEGRATE = "Integrate as far as the data allow."
+_WRITE_OUT = "Write out each importance and density."
 
 
 def _over_life(integrand: Form) -> Form:
     return integral(integrand, symbols.t, sympy.oo)
 
 
-def _term_by_term(sheet: Worksheet, integrand: sympy.Expr) -> str:
+def _term_by_term(sheet: Worksheet[Model], integrand: sympy.Expr) -> str:
     """Add the steps of a closed form, if there is one. Return the reason for the last step."""
     if sheet.is_short:
         try:
             with terms_at_most(MOST_TERMS):
-                sheet.plain.reliability("expanded")
+                sheet.symbolic.reliability("expanded")
         except TooLong:
             return "Integrate. The terms are too many to show one by one."
-        integrand = integrand.doit(deep=False)
+        integrand = sympy.Mul(*(x.doit(deep=False) for x in sympy.Mul.make_args(integrand)))
     with suppress(closed_form.NoClosedForm):
         found = closed_form.terms_of(as_exact(integrand)).items()
         terms = sorted(found, key=lambda term: _size(term[0].rate))
         areas = [closed_form.integral({kind: c}, sympy.oo) for kind, c in terms]
-        sheet.step(
-            "Collect the exponentials.", _over_life(_signed([c * kind.expr for kind, c in terms]))
-        )
-        sheet.step("Integrate term by term.", _signed(areas))
+        collected = sum_of(value(c * kind.expr) for kind, c in terms)
+        sheet.step("Collect the exponentials.", _over_life(collected))
+        sheet.step("Integrate term by term.", sum_of(map(value, areas)))
         return "Add."
-    return "There is no closed form; integrate numerically where the data allow."
+    return _INTEGRATE
 
 
-def _size(rate: sympy.Expr) -> Any:
+def _size(rate: sympy.Expr) -> tuple[sympy.Expr, str]:
+    """Order rates by their size with each symbol at 1, so that the slowest decay comes first."""
     return rate.xreplace(dict.fromkeys(rate.free_symbols, sympy.S.One)), str(rate)
 
 
-def _signed(terms: list[sympy.Expr]) -> Form:
-    return sum_of(map(value, terms))
+def _over_time(system: Model, *names: Name) -> Worksheet[Model]:
+    """Start a worksheet in which the time is the symbol t, to be integrated over."""
+    return Worksheet(system.given(t=symbols.t), names, "success")
 
 
-def mttf(system: System) -> Derivation:
-    """Derive the MTTF as the area under R."""
-    result, sheet = life.mttf(system), Worksheet(system.given(t=symbols.t), [], "success")
+def _of_law(sheet: Worksheet[Model], name: str, formula: str) -> sympy.Expr:
+    """Return a formula of a component's law, in the system's form. It is 0 without a law."""
+    data = sheet.system.given_data
+    law = data.known.get(name)
+    return sheet.shortened(law.at(formula, data.time, data.exact) if isinstance(law, Law) else 0)
+
+
+def _area(system: Model, order: int, lhs: Form, result: Result, reason: str) -> Derivation:
+    """Derive a moment of the lifetime as an integral of R."""
+    sheet, weight = _over_time(system), value(order * symbols.t ** (order - 1))
     R = sheet.system.reliability() if sheet.is_short else sheet.at_data(sheet.G)
-    sheet.step(
-        "The mean life is the area under the reliability.", _over_life(named("R(t)", "R(t)", R))
-    )
-    sheet.step("Write the reliability in those of the components.", _over_life(value(sheet.G)))
-    sheet.step("Put in their lifetime laws.", _over_life(value(R)))
-    return sheet.done(named("MTTF", r"\mathrm{MTTF}", 0), result, _term_by_term(sheet, R))
+    sheet.step(reason, area := _over_life(product([weight, named("R(t)", R)])))
+    in_p = _over_life(product([weight, value(sheet.G)]))
+    sheet.step("Write the reliability in those of the components.", in_p)
+    sheet.step("Put in their lifetime laws.", area.written_out())
+    return sheet.done(lhs, result, _term_by_term(sheet, weight.expr * R))
 
 
-def barlow_proschan(system: System, *names: Any) -> Derivation:
+def mttf(system: Model) -> Derivation:
+    """Derive the MTTF as the area under R."""
+    return _area(system, 1, titled("mttf"), life.mttf(system), "The mean life is the area under R.")
+
+
+def moment(system: Model, order: int) -> Derivation:
+    """Derive a moment of the lifetime."""
+    lhs = named(titled("moment").latex.replace("{m}", f"{{{order}}}"))
+    return _area(system, order, lhs, life.moment(system, order), "Use integration by parts.")
+
+
+def availability(system: Model, steady: bool = False) -> Derivation:
+    """Derive the availability from those of the components."""
+    result = life.availability(system, steady)
+    sheet = Worksheet(system.given(t=sympy.oo) if steady else system, logic="success")
+    reason = "The components are independent, so take h with each one's availability as its p."
+    sheet.define(reason, sheet.whole(), "Write out the polynomial.")
+    return sheet.done(titled("availability"), result)
+
+
+def _density(sheet: Worksheet[Model]) -> Form:
+    """Write the system's density in those of the components that matter."""
+    sheet.polynomial()  # This refuses a long one.
+    slopes = ((i, B) for i, B in sheet.slopes().items() if B.expr != 0)
+    return sum_of(B * named("f", _of_law(sheet, i, "density"), [i]) for i, B in slopes)
+
+
+def density(system: Model) -> Derivation:
+    """Derive the density of the system's lifetime."""
+    result, sheet = life.density(system), Worksheet(system, logic="success")
+    sheet.define("The system fails when a critical component does.", _density(sheet), _WRITE_OUT)
+    return sheet.done(titled("density"), result)
+
+
+def hazard(system: Model) -> Derivation:
+    """Derive the system's failure rate."""
+    result, sheet = life.hazard(system), Worksheet(system, logic="success")
+    f, R = _density(sheet), named("R", sheet.G)
+    if sheet.at_data(R.expr).is_zero:
+        raise ModelError("the reliability is 0 at this time, or too small a float to divide by")
+    sheet.step("Divide the density by the reliability.", titled("density", [], f.expr) / R)
+    sheet.define("The system fails when a critical component does.", f / R, _WRITE_OUT)
+    return sheet.done(titled("hazard"), result)
+
+
+def barlow_proschan(system: Model, *names: Name) -> Derivation:
     """Derive the importance over the whole life."""
-    sheet = Worksheet(system.given(t=symbols.t), names, "success")
+    sheet = _over_time(system, *names)
     name, result = sheet.name, shares.barlow_proschan(system)[sheet.name]
     if result is sympy.nan or result != result:
         raise ModelError("the components never fail the system, so there is no failure to share")
-    B = birnbaum(sheet.plain.in_logic("success"))[name]
-    f = -sheet.values.get(symbols.p(name), sympy.S.One).diff(symbols.t)
-    by_name = subscripted("B", "B", [name], B) * subscripted("f", "f", [name], f)
-    sheet.step("The component fails at a moment when it is critical.", _over_life(by_name))
-    sheet.step("Write out its importance and its density.", _over_life(value(B) * value(f)))
-    reason = _term_by_term(sheet, sheet.at_data(B) * f)
-    return sheet.done(subscripted("I^BP", "I^{BP}", [name]), result, reason)
+    B, f = sheet.slopes()[name], -sheet.values.get(symbols.p(name), sympy.S.One).diff(symbols.t)
+    share, Q = B * named("f", f, [name]), value(system.given(t=sympy.oo).unreliability())
+    if Q.expr.is_number and Q.expr < 1:  # The measure is conditional on a failure at some time.
+        share /= named(r"Q(\infty)", Q.expr, text="Q(oo)")
+    sheet.define("The component fails while it is critical.", _over_life(share), _WRITE_OUT)
+    reason = _term_by_term(sheet, sheet.at_data(share.expr))
+    return sheet.done(titled("barlow_proschan", [name]), result, reason)
+
+
+def natvig(system: Model, *names: Name, normalized: bool = True) -> Derivation:
+    """Derive a component's gain from one minimal repair, or its share of all the gains."""
+    sheet, gains = _over_time(system, *names), shares.natvig(system, normalized=False)
+    name, B = sheet.name, sheet.slopes()
+    sheet.polynomial()  # This refuses a long one.
+
+    def share(gain: dict[str, Form]) -> Form:
+        return gain[name] / sum_of(gain.values()) if normalized else gain[name]
+
+    def area(i: str) -> Form:
+        R, added = named("R", names=[i]), _of_law(sheet, i, "repair_gain") if B[i].expr != 0 else 0
+        text = f"(-{R.text}*ln({R.text}))"
+        return _over_life(B[i] * named(rf"(-{R.latex} \ln {R.latex})", added, text=text))
+
+    by_name = share({i: titled("natvig_gain", [i], x) for i, x in gains.items()})
+    if normalized:
+        sheet.step("Take the component's share of what minimal repairs add to the life.", by_name)
+    reason = "A minimal repair adds -R ln R to a reliability, which counts while it is critical."
+    sheet.define(reason, share({i: area(i) for i in B}), "Write out the importances and the laws.")
+    sheet.step("Put in the data, and integrate as far as they allow.", by_name.written_out())
+    lhs = titled("natvig" if normalized else "natvig_gain", [name])
+    return sheet.done(lhs, shares.natvig(system, normalized)[name])
 
 
 def sensitivity(
-    system: System, *names: Any, wrt: Any = None, types: Any = None, of: str = "reliability"
+    system: Model,
+    *names: Name | sympy.Symbol,
+    wrt: str | sympy.Symbol | None = None,
+    types: Types | None = None,
+    of: str = "reliability",
 ) -> Derivation:
     """Derive a sensitivity by the chain rule. ``wrt`` may also be the first of the names."""
     if wrt is None and not names:
-        raise ModelError(
-            "name the parameter, as in derive(sr.sensitivity, system, 'A', wrt='shape')"
-        )
+        raise ModelError("name the parameter, as in derive(sr.sensitivity, system, 1, wrt='shape')")
     wrt, *keys = names if wrt is None else (wrt, *names)
     result = sensitivity_of(system, wrt, types, of)
-    sheet = Worksheet(system.given(t=symbols.t) if of == "mttf" else system, keys, "success")
-    data = sheet.system.given_data
+    sheet = _over_time(system) if of == "mttf" else Worksheet(system, logic="success")
     if isinstance(wrt, sympy.Symbol):
-        (symbol,) = {
-            s for x in sheet.values.values() for s in x.free_symbols if s.name == wrt.name
-        } or {wrt}
+        # The symbol in the data has the same name, but may have other assumptions.
+        found = (s for x in sheet.values.values() for s in x.free_symbols if s.name == wrt.name)
+        symbol, parameter = next(found, wrt), value(wrt)
         own = {i: sheet.at_data(symbols.p(i)).diff(symbol) for i in system.components}
-        own, parameter = {i: x for i, x in own.items() if x != 0}, value(wrt)
+        own = {i: sheet.shortened(x) for i, x in own.items() if x != 0}
     else:
         if len(keys) != 1:
             raise ModelError("name one component, or one type together with types=")
         result, key = result[keys[0]], as_name(keys[0])
         members = [key] if types is None else members_by_type(system, types)[key]
-        laws: Any = data.known
-        own = {i: as_sympy(laws[i].at(f"by_{wrt}", data.time, data.exact)) for i in members}
-        parameter = subscripted(wrt, PARAMETERS[wrt], [key])
-    B, sign = birnbaum(sheet.plain.in_logic("success")), -1 if of == "unreliability" else 1
+        own = {i: _of_law(sheet, i, f"by_{wrt}") for i in members}
+        parameter = named(PARAMETERS[str(wrt)], names=[key], text=str(wrt))
 
-    def by_parameter(text: str, latex: str, expr: Any = 0) -> Form:
-        fraction = rf"\frac{{\partial {latex}}}{{\partial {parameter.latex}}}"
-        return named(f"d{text}/d{parameter.text}", fraction, expr)
+    def derivative(x: Form, expr: sympy.Expr = 0) -> Form:
+        fraction = rf"\frac{{\partial {x.latex}}}{{\partial {parameter.latex}}}"
+        return named(fraction, expr, text=f"d{x.text}/d{parameter.text}")
 
-    def line(terms: Any) -> Form:
-        slope = total([(sign, sum_of(terms))])
-        return _over_life(slope) if of == "mttf" else slope
-
-    by_name = (
-        subscripted("B", "B", [i], B[i]) * by_parameter(f"R_{i}", f"R_{{{Latex().value(i)}}}", x)
-        for i, x in own.items()
-    )
-    sheet.step(
-        "By the chain rule, the parameter acts through each reliability that holds it.",
-        line(by_name),
-    )
-    written = (value(B[i]) * value(x) for i, x in own.items())
-    sheet.step("Write out the importance, and differentiate the lifetime law.", line(written))
-    subject = {"reliability": ("R", "R"), "unreliability": ("Q", "Q")}.get(
-        of, ("MTTF", r"\mathrm{MTTF}")
-    )
-    return sheet.done(
-        by_parameter(*subject), result, "Integrate." if of == "mttf" else "Put in the laws."
-    )
+    B = sheet.slopes()
+    terms = sum_of(B[i] * derivative(named("R", names=[i]), x) for i, x in own.items())
+    slope = total([(-1 if of == "unreliability" else 1, terms)])
+    reason = "By the chain rule, the parameter acts through each reliability that holds it."
+    then = "Write out the importance, and differentiate the lifetime law."
+    sheet.define(reason, _over_life(slope) if of == "mttf" else slope, then)
+    subject = {"reliability": named("R"), "unreliability": named("Q"), "mttf": titled("mttf")}[of]
+    return sheet.done(derivative(subject), result, _INTEGRATE if of == "mttf" else "Simplify.")

@@ -1,17 +1,14 @@
-"""Whether a student's formula is the right one."""
-
-from __future__ import annotations
+"""Mark a student's formula against the right one."""
 
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 import sympy
 
 from symrel import symbols
-from symrel.arithmetic.values import as_exact, as_sympy, as_value
+from symrel.arithmetic.kinds import NumberKind
+from symrel.arithmetic.values import Value, as_exact, as_sympy, as_value
 from symrel.derivation.worksheet import Derivation
 from symrel.display.grid import Equation, Shown
 from symrel.display.printers import DIGITS, Latex, Text, Written, sort_key
@@ -27,7 +24,12 @@ _FLOAT_SLACK = 1e-12
 class Verdict(Shown):
     """What ``check_answer`` returns. It is true if the formulas are equal.
 
-    Otherwise ``point`` gives values to the symbols, at which the two take their ``values``.
+    Attributes
+    ----------
+    point
+        A value for each symbol, at which the formulas differ. It is None if they are equal.
+    values
+        What the answer and the right formula give at that point. It is None if they are equal.
     """
 
     point: dict[sympy.Symbol, sympy.Expr] | None = None
@@ -40,10 +42,8 @@ class Verdict(Shown):
         if self.point is None or self.values is None:
             return Equation(None, Written("Correct.", [r"\text{Correct.}"]))
         given, right = self.values
-        tells_apart = (
-            n for n in range(DIGITS, _DIGITS) if len(set(map(Text(n).value, self.values))) > 1
-        )
-        digits = next(tells_apart, _DIGITS)
+        differ = (n for n in range(DIGITS, _DIGITS) if Text(n).value(given) != Text(n).value(right))
+        digits = next(differ, _DIGITS)
         text, latex = Text(digits).value, Latex(digits).value
         place = ", ".join(f"{text(s)} = {text(x)}" for s, x in self.point.items())
         pieces = [rf"{latex(s)} = {latex(x)},\;" for s, x in self.point.items()]
@@ -54,13 +54,24 @@ class Verdict(Shown):
         ))  # fmt: skip
 
 
-def check_answer(answer: Any, correct: Any) -> Verdict:
+def check_answer(answer: Value, correct: Value | Derivation) -> Verdict:
     """Tell whether a formula equals the right one given p + q = 1, and where they differ if not.
 
-    Both are SymPy expressions or numbers, and ``correct`` may be a derivation. Symbols of one name
-    are the same, whatever their assumptions. The two are compared exactly, at simple points and
-    then at random ones, where different formulas all but never agree. Floats need agree only to
-    twelve digits.
+    Symbols of one name are the same, whatever their assumptions. The two formulas are compared
+    exactly, first at simple points and then at random ones, where different formulas almost never
+    agree. Formulas with floats need agree only to twelve digits.
+
+    Parameters
+    ----------
+    answer
+        The formula to mark: a SymPy expression or a number.
+    correct
+        The right formula, or a ``Derivation`` of it.
+
+    Returns
+    -------
+    Verdict
+        It is true if the two are equal. Otherwise it holds a point at which they differ.
 
     Examples
     --------
@@ -72,7 +83,7 @@ def check_answer(answer: Any, correct: Any) -> Verdict:
     """
     stated = _as_expr(answer, "the answer"), _as_expr(correct, "the right formula")
     pair = as_exact(stated[0]), as_exact(stated[1])
-    has_floats = any(x.has(sympy.Float) for x in stated)
+    has_floats = NumberKind.of(stated).digits is not None
     terms = [term for x in pair for term in sympy.Add.make_args(x)] if has_floats else []
     free = sorted(set().union(*(x.free_symbols for x in pair)), key=sort_key)
     for point in _points(free):
@@ -86,23 +97,24 @@ def check_answer(answer: Any, correct: Any) -> Verdict:
     return Verdict()
 
 
-def _as_expr(given: Any, what: str) -> sympy.Expr:
+def _as_expr(given: Value | Derivation, what: str) -> sympy.Expr:
     given = given.result if isinstance(given, Derivation) else given
     if isinstance(given, sympy.Expr):
         return given
     number = as_value(given, what)
-    if isinstance(number, np.ndarray):
+    if NumberKind.of([number]).shape is not None:
         raise ModelError(f"{what} must be one formula, not an array")
     return as_sympy(number)
 
 
 def _points(free: list[sympy.Symbol]) -> Iterator[dict[sympy.Symbol, sympy.Expr]]:
+    """Yield points with p + q = 1: halves first, then tenths, then long random fractions."""
     generator = random.Random(0)
     rounds = [(whole, 0) for whole in (2, *[10] * _ROUNDS, *[2**64] * _ROUNDS)]
     if any(symbol.name == "t" for symbol in free):  # Lifetimes may differ only late, or early.
         rounds += [(10, power) for power in _POWERS_OF_TIME for _ in range(3)]
     for whole, power in rounds:
-        drawn: dict[Any, sympy.Expr] = {}
+        drawn: dict[str | tuple[str, str], sympy.Expr] = {}
         point = {}
         for symbol in free:
             stem, name = symbols.take_apart(symbol) or (symbol.name, "")
@@ -125,7 +137,7 @@ def _evaluated(expr: sympy.Expr, point: dict[sympy.Symbol, sympy.Expr]) -> sympy
     return expr.subs({s: x.evalf(2 * _DIGITS) for s, x in point.items()}).evalf(_DIGITS)
 
 
-def _agree(given: sympy.Expr, right: sympy.Expr, slack: Any = 0) -> bool:
+def _agree(given: sympy.Expr, right: sympy.Expr, slack: sympy.Expr = 0) -> bool:
     if given.is_Rational and right.is_Rational and not slack:
         return bool(given == right)
     gap, size = abs(given - right).evalf(_DIGITS), abs(right).evalf(_DIGITS)

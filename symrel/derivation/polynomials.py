@@ -1,41 +1,37 @@
-"""Three ways to a system's polynomial."""
-
-from __future__ import annotations
+"""Three ways to derive a system's polynomial: by a pivot, by inclusion-exclusion and by cases."""
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 import sympy
 
 from symrel import symbols
 from symrel.arithmetic.where import length_of_all
-from symrel.derivation.worksheet import Derivation, Worksheet
+from symrel.derivation.worksheet import MOST_TERMS, Derivation, Worksheet
 from symrel.derivation.writing import Form, named, product, sum_of, total, value
 from symrel.diagram.sets import Sets
 from symrel.display.printers import sort_key
 from symrel.errors import ModelError, TooLarge
 from symrel.measures.power import banzhaf
 from symrel.model.system import System
-from symrel.names import check_choice
+from symrel.names import Name, check_choice
 
-_METHODS = ("pivotal", "inclusion-exclusion", "disjoint")
 _MOST_SETS = 16
 _MOST_COMPONENTS_TO_TRY_ALL = 8
 _PIVOTS_TO_TRY = 3
 
 
-def reliability(system: System, *names: Any, method: str | None = None) -> Derivation:
+def reliability(system: System, *names: Name, method: str | None = None) -> Derivation:
     """Derive h. A name is the pivot."""
     return _polynomial(Worksheet(system, names, "success"), method)
 
 
-def unreliability(system: System, *names: Any, method: str | None = None) -> Derivation:
+def unreliability(system: System, *names: Name, method: str | None = None) -> Derivation:
     """Derive Q. A name is the pivot."""
     return _polynomial(Worksheet(system, names, "failure"), method)
 
 
-def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
+def _polynomial(sheet: Worksheet[System], method: str | None) -> Derivation:
     system = sheet.system
     can_pivot = bool(system.components) and not system.is_rare_event
     method = ("pivotal" if can_pivot else "inclusion-exclusion") if method is None else method
@@ -46,18 +42,16 @@ def _polynomial(sheet: Worksheet, method: str | None) -> Derivation:
         raise ModelError("the system has no component to pivot on")
     if sheet.items and method != "pivotal":
         raise ModelError("only the pivotal decomposition takes a component")
-    sheet.polynomial()  # Refuses a long one early.
-    {"pivotal": _pivotal, "inclusion-exclusion": _sieve, "disjoint": _disjoint}[method](sheet)
+    sheet.polynomial()  # This refuses a long one before any other work is done.
+    _METHODS[method](sheet)
     is_apart = method == "inclusion-exclusion"
-    reason = (
-        "Take out what the terms share." if sheet.is_short else "Multiply out and collect terms."
-    )
+    reason = "Regroup the terms." if sheet.is_short else "Multiply out and collect terms."
     sheet.step(reason, value(sheet.polynomial(separate=is_apart)))
     result = (system.unreliability if sheet.is_failure else system.reliability)(separate=is_apart)
     return sheet.done(sheet.whole(), result)
 
 
-def _pivotal(sheet: Worksheet) -> None:
+def _pivotal(sheet: Worksheet[System]) -> None:
     def length(name: str) -> tuple[int, int]:
         """Prefer a pivot that leaves two short and shallow formulas."""
         rest = [sheet.simpler(name, end) for end in (1, 0)]
@@ -67,26 +61,26 @@ def _pivotal(sheet: Worksheet) -> None:
     if len(candidates) > _MOST_COMPONENTS_TO_TRY_ALL:
         candidates = list(banzhaf(sheet.system).ranked())[:_PIVOTS_TO_TRY]
     name = sheet.name if sheet.items else min(candidates, key=length)
-    x = sheet.x(name)
+    x = value(sheet.x(name))
 
     def weighted(high: Form, low: Form) -> Form:
-        return value(x) * high + value(1 - x) * low
+        return x * high + value(1 - x.expr) * low
 
-    ends = [sheet.fixed(name, end) for end in (1, 0)]
-    sheet.step("Condition on the state of one component, the pivot.", weighted(*ends))
+    by_name = weighted(sheet.fixed(name, 1), sheet.fixed(name, 0))
+    sheet.step("Condition on the state of one component, the pivot.", by_name)
     simpler = (value(sheet.simpler(name, end)) for end in (1, 0))
     sheet.step("With the pivot fixed, two simpler systems remain.", weighted(*simpler))
-    sheet.step("Expand each of them.", weighted(*(value(end.expr) for end in ends)))
+    sheet.step("Expand each of them.", by_name.written_out())
 
 
 def _depth(expr: sympy.Expr) -> int:
     return 1 + max(map(_depth, expr.args), default=0)
 
 
-def _sieve(sheet: Worksheet) -> None:
+def _inclusion_exclusion(sheet: Worksheet[System]) -> None:
     system = sheet.system
     primes = system.prime_implicants(of="failure" if sheet.is_failure else "success")
-    if primes.count() > (_MOST_SETS if not system.is_rare_event else 25 * _MOST_SETS):
+    if primes.count() > (MOST_TERMS if system.is_rare_event else _MOST_SETS):
         raise TooLarge(f"inclusion-exclusion over more than {_MOST_SETS} sets is too long to show")
     sets = "minimal cut sets" if sheet.is_failure else "minimal path sets"
     sets = sets if system.is_monotone else "prime implicants"
@@ -94,41 +88,38 @@ def _sieve(sheet: Worksheet) -> None:
         terms = (value(sympy.Mul(*prime)) for prime in primes)
         sheet.step(f"Add the probabilities of the {sets}.", sum_of(terms))
         return
-    unions: list[Counter[frozenset[Any]]] = [Counter([frozenset()])]
+    # For each k, count how often each product arises as the union of k sets.
+    unions: list[Counter[frozenset[sympy.Symbol]]] = [Counter([frozenset()])]
     for prime in primes:
         unions.append(Counter())
         for size in reversed(range(1, len(unions))):
             for union, count in unions[size - 1].items():
                 joined = union | prime
-                if len(set(map(symbols.component_of, joined))) == len(joined):  # For p·q = 0.
+                # A term with both the p and the q of one component is 0.
+                if len(set(map(symbols.component_of, joined))) == len(joined):
                     unions[size][joined] += count
     sums = [sympy.Add(*(n * sympy.Mul(*x) for x, n in level.items())) for level in unions[1:]]
-    by_name = (
-        (1 - k % 2 * 2, named(f"S_{k + 1}", f"S_{{{k + 1}}}", S)) for k, S in enumerate(sums)
-    )
+    by_name = (((-1) ** k, named(f"S_{{{k + 1}}}", S)) for k, S in enumerate(sums))
     sheet.step(f"Add the {sets} one by one, subtract them in pairs, and so on.", total(by_name))
-    written = ((1 - k % 2 * 2, value(S)) for k, S in enumerate(sums) if S != 0)
+    written = (((-1) ** k, value(S)) for k, S in enumerate(sums) if S != 0)
     sheet.step("A component that several sets share counts once.", total(written, keep_groups=True))
 
 
-def _disjoint(sheet: Worksheet) -> None:
-    core = sheet.system.failure_function
-    sets = Sets.disjoint_products((core if sheet.is_failure else core.dual).structure)
+def _disjoint(sheet: Worksheet[System]) -> None:
+    function = sheet.system.failure_function
+    sets = Sets.disjoint_products((function if sheet.is_failure else function.dual).structure)
     if sets.count() > 10 * _MOST_SETS:
         raise TooLarge(f"more than {10 * _MOST_SETS} disjoint products are too many to show")
-    cases = [
-        sorted(literals, key=lambda literal: sort_key(literal[0]))
-        for order in sets.orders()
-        for literals in sets.of_order(order)
-    ]
+    products = (literals for order in sets.orders() for literals in sets.of_order(order))
+    cases = [sorted(literals, key=lambda x: sort_key(x[0])) for literals in products]
 
-    def factor(name: Any, truth: bool, short: bool) -> Form:
-        x = sheet.x(name)
-        other = value(symbols.subscripted("p" if sheet.is_failure else "q", name))
-        return value(x) if truth else replace(other, expr=1 - x) if short else value(1 - x)
+    def factor(name: object, truth: bool) -> Form:
+        x, other = sheet.x(str(name)), symbols.subscripted("qp"[sheet.is_failure], str(name))
+        return value(x) if truth else replace(value(other), expr=1 - x)
 
-    for reason, short in (
-        ("Split the event into cases that exclude each other, and add them.", True),
-        ("A component works or is failed, so p + q = 1.", False),
-    ):
-        sheet.step(reason, sum_of(product(factor(*x, short) for x in case) for case in cases))
+    form = sum_of(product(factor(*x) for x in case) for case in cases)
+    reason = "Split the event into cases that exclude each other, and add them."
+    sheet.define(reason, form, "A component works or is failed, so p + q = 1.")
+
+
+_METHODS = {"pivotal": _pivotal, "inclusion-exclusion": _inclusion_exclusion, "disjoint": _disjoint}

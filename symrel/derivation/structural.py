@@ -1,21 +1,20 @@
-"""Derivations of the measures that count states: Shapley, Banzhaf and the signatures."""
-
-from __future__ import annotations
+"""Derivations of the measures that count states: Shapley, Banzhaf, signatures and types."""
 
 import math
-from typing import Any
+from typing import cast
 
 import sympy
 
-from symrel.derivation.worksheet import Derivation, Worksheet, subscripted
-from symrel.derivation.writing import Form, integral, named, sum_of, value, vector
+from symrel.derivation.worksheet import Derivation, Types, Worksheet
+from symrel.derivation.writing import Form, integral, named, sum_of, titled, value, vector
 from symrel.errors import ModelError, TooLarge
 from symrel.measures import power, signatures
 from symrel.measures.joint import joint
-from symrel.model.survival_signature import SurvivalSignature
+from symrel.model.base import Model
+from symrel.model.survival_signature import Counts, SurvivalSignature
 from symrel.model.system import System
 from symrel.model.types import as_group
-from symrel.names import as_count, check_choice
+from symrel.names import Name, as_count, as_name, check_choice
 
 _MOST_ENTRIES = 64
 
@@ -26,86 +25,76 @@ def _critical_counts(system: System, name: str) -> list[tuple[int, sympy.Expr]]:
 
 
 def shapley(
-    system: System, *names: Any, order: int | None = None, method: str = "counts"
+    system: System, *names: Name, order: int | None = None, method: str = "counts"
 ) -> Derivation:
-    """Derive the index from the critical path counts, or as an integral; a group's, as that."""
+    """Derive the index from the critical path counts or, as always for a group, as an integral."""
     check_choice(method, ("counts", "integral"), "method")
     sheet, group = Worksheet(system.symbolic(), names), as_group(names, system.components)
     if order not in (None, len(group)):
         raise ModelError(f"order={order} takes {order} components")
-    result, lhs = (
-        power.shapley(system, len(group))[group if len(group) > 1 else group[0]],
-        subscripted("phi", r"\varphi", group),
-    )
+    result = power.shapley(system, len(group))[group if len(group) > 1 else group[0]]
+    lhs = titled("shapley", group)
     if len(group) > 1 or method == "integral":
         p = sympy.Symbol("p")
-        J = joint(sheet.plain.in_logic("success").in_form("expanded").given(p=p), *group)
-        slope = subscripted(*(("B", "B") if len(group) == 1 else ("J", "J")), group)
-        on_diagonal = named(f"{slope.text}(p)", rf"{slope.latex}(p, \ldots, p)", J)
-        sheet.step("Average the derivative of h over one p for all.", integral(on_diagonal, p, 1))
+        J = joint(sheet.symbolic.in_logic("success").in_form("expanded").given(p=p), *group)
+        slope = titled("birnbaum" if len(group) == 1 else "joint", group)
+        at_p = named(rf"{slope.latex}(p, \ldots, p)", J, text=f"{slope.text}(p)")
+        sheet.step("Average the derivative of h over one p for all.", integral(at_p, p, 1))
         sheet.step("Write out the derivative.", integral(value(J), p, 1))
         powers = reversed(sympy.Poly(J, p).terms())
-        sheet.step(
-            "Integrate each power.",
-            sum_of(value(c) / value(k + 1) if k else value(c) for (k,), c in powers),
-        )
+        areas = (value(c) / value(k + 1) if k else value(c) for (k,), c in powers)
+        sheet.step("Integrate each power.", sum_of(areas))
         return sheet.done(lhs, result, "Add.")
     n, counts = len(system.components), _critical_counts(system, group[0])
 
     def weight(size: int) -> Form:
         expr = sympy.Rational(1, n * math.comb(n - 1, size - 1))
-        return named(
-            f"{size - 1}!*{n - size}!/{n}!", rf"\frac{{{size - 1}! \, {n - size}!}}{{{n}!}}", expr
-        )
+        latex = rf"\frac{{{size - 1}! \, {n - size}!}}{{{n}!}}"
+        return named(latex, expr, text=f"{size - 1}!*{n - size}!/{n}!")
 
-    definition = named(
-        "sum[r] n_r*(r - 1)!*(n - r)!/n!",
-        r"\sum_{r=1}^{n} n_r \, \frac{(r - 1)! \, (n - r)!}{n!}",
-        sum(count * weight(size).expr for size, count in counts),
-    )
+    counted = sum_of(value(count) * weight(size) for size, count in counts)
+    latex = r"\sum_{r=1}^{n} n_r \, \frac{(r - 1)! \, (n - r)!}{n!}"
+    definition = named(latex, counted.expr, text="sum[r] n_r*(r - 1)!*(n - r)!/n!")
     sheet.step("Weigh each state in which the component is critical, by how many work.", definition)
-    sheet.step("Count those states for each size.", sum_of(value(c) * weight(r) for r, c in counts))
+    sheet.step("Count those states for each size.", counted)
     sheet.step("Work out the weights.", sum_of(value(c * weight(r).expr) for r, c in counts))
     return sheet.done(lhs, result, "Add.")
 
 
-def banzhaf(system: System, *names: Any, normalized: bool = False) -> Derivation:
+def banzhaf(system: System, *names: Name, normalized: bool = False) -> Derivation:
     """Derive the index from the number of critical states."""
     sheet = Worksheet(system.symbolic(), names)
     name, n = sheet.name, len(system.components)
     own = sum_of(value(count) for _, count in _critical_counts(system, name))
-    by_name = subscripted("n", "n", [name], own.expr)
     if normalized:
         whole = sum_of(value(sum(row)) for row in power.critical_path_counts(system).values())
-        reason, below = "those of all components", named("sum[j] n_j", r"\sum_j n_j", whole.expr)
+        words, below = "those of all components", named(r"\sum_j n_j", whole.expr, [], "sum[j] n_j")
     else:
-        whole = named(f"2**{n - 1}", f"2^{{{n - 1}}}", 2 ** (n - 1))
-        reason, below = "all states of the others", named("2**(n - 1)", "2^{n - 1}", whole.expr)
-    sheet.step(f"Divide the critical states of the component by {reason}.", by_name / below)
+        whole = named(f"2^{{{n - 1}}}", 2 ** (n - 1), text=f"2**{n - 1}")
+        words, below = "all states of the others", named("2^{n - 1}", whole.expr, [], "2**(n - 1)")
+    share = titled("critical_path_counts", [name], own.expr) / below
+    sheet.step(f"Divide the critical states of the component by {words}.", share)
     sheet.step("Count the critical states of each size.", own / whole)
-    return sheet.done(subscripted("psi", r"\psi", [name]), power.banzhaf(system, normalized)[name])
+    return sheet.done(titled("banzhaf", [name]), power.banzhaf(system, normalized)[name])
 
 
-def _phi(table: SurvivalSignature, row: tuple[int, ...]) -> Form:
-    counts = ", ".join(map(str, row))
-    return named(f"Phi({counts})", rf"\Phi({counts})", table[row])
+def _phi(table: SurvivalSignature, row: Counts) -> Form:
+    return titled("survival_signature").of(named(", ".join(map(str, row))), table[row])
 
 
-def _counted(table: SurvivalSignature, row: tuple[int, ...]) -> Form:
+def _counted(table: SurvivalSignature, row: Counts) -> Form:
     """Write an entry as its working states over all its states."""
     pairs = list(zip(table.sizes.values(), row, strict=True))
-    states = named(
-        f"({'*'.join(f'C({n}, {k})' for n, k in pairs)})",
-        " ".join(rf"\binom{{{n}}}{{{k}}}" for n, k in pairs),
-        math.prod(math.comb(n, k) for n, k in pairs),
-    )
-    return value(table[row] * states.expr) / states
+    states = math.prod(math.comb(n, k) for n, k in pairs)
+    latex = " ".join(rf"\binom{{{n}}}{{{k}}}" for n, k in pairs)
+    text = f"({'*'.join(f'C({n}, {k})' for n, k in pairs)})"
+    return value(table[row] * states) / named(latex, states, text=text)
 
 
-def signature(system: System, *place: Any) -> Derivation:
+def signature(system: System, *place: int) -> Derivation:
     """Derive the whole signature, or its entry at a place from 1 to n."""
-    sheet, n = Worksheet(system.symbolic(), []), len(system.components)
-    result: Any = signatures.signature(system)
+    sheet, n = Worksheet(system.symbolic()), len(system.components)
+    result = signatures.signature(system)
     places = [as_count(x, "the place in the signature") for x in place] or list(range(1, n + 1))
     if len(place) > 1 or max(places, default=1) > n:
         raise ModelError(f"give one place in the signature, from 1 to {n}, or none")
@@ -116,25 +105,38 @@ def signature(system: System, *place: Any) -> Derivation:
     ):
         entries = [write(table, (n - i + 1,)) - write(table, (n - i,)) for i in places]
         sheet.step(reason, entries[0] if place else vector(entries))
-    lhs = subscripted("s", "s", [str(places[0])]) if place else named("s", "s", 0)
+    lhs = titled("signature", list(map(str, place)))
     return sheet.done(lhs, result[places[0] - 1] if place else result, "Subtract.")
 
 
-def survival_signature(system: System, *row: Any, types: Any) -> Derivation:
+def survival_signature(system: System, *row: int | Counts, types: Types) -> Derivation:
     """Derive one row, or else all in the table's order."""
-    sheet, table = Worksheet(system.symbolic(), []), signatures.survival_signature(system, types)
-    rows = [row[0] if len(row) == 1 and isinstance(row[0], tuple) else row] if row else list(table)
+    sheet, table = Worksheet(system.symbolic()), signatures.survival_signature(system, types)
+    given = cast(Counts, row[0] if len(row) == 1 and isinstance(row[0], tuple) else row)
+    rows = [given] if row else list(table)
     if len(rows) > _MOST_ENTRIES:
-        raise TooLarge(
-            "the table is too long to work through; give one row, as in derive(..., 1, 2)"
-        )
-    result = tuple(table[x] for x in rows)
-    if row:
-        general = named("W/N", r"\frac{\text{working states}}{\text{states}}", result[0])
-    else:
-        general = vector(_phi(table, x) for x in rows)
-    sheet.step("Among the states with these numbers working, take the share that work.", general)
-    counted = [_counted(table, x) for x in rows]
-    sheet.step("Count them.", counted[0] if row else vector(counted))
-    lhs = _phi(table, rows[0]) if row else named("Phi", r"\Phi", 0)
-    return sheet.done(lhs, result[0] if row else result)
+        raise TooLarge("the table is too long to derive; give one row, as in derive(..., 1, 2)")
+    reason = "Among the states with these numbers working, take the share that work."
+    if not row:
+        sheet.step(reason, vector(_phi(table, x) for x in rows))
+        sheet.step("Count them.", vector(_counted(table, x) for x in rows))
+        return sheet.done(titled("survival_signature"), tuple(table[x] for x in rows))
+    latex = r"\frac{\text{working states}}{\text{states}}"
+    sheet.step(reason, named(latex, table[given], text="W/N"))
+    sheet.step("Count them.", _counted(table, given))
+    return sheet.done(_phi(table, given), table[given])
+
+
+def type_importance(system: Model, label: Name, types: Types | None = None) -> Derivation:
+    """Derive the importance of a type from those of its members."""
+    result, label = signatures.type_importance(system, types)[label], as_name(label)
+    sheet, members = Worksheet(system), signatures.members_by_type(system, types)
+    sheet.polynomial()  # This refuses a long one.
+    model = sheet.symbolic
+    if types is not None and not system.given_data.known:  # Then each type has one symbol.
+        shared = {x: sheet.x(k) for k, x in members.items()}
+        model = model.given(q=shared) if sheet.is_failure else model.given(p=shared)
+    B = sheet.slopes(model)
+    reason = "By the chain rule, the type's reliability acts through each of its members."
+    sheet.define(reason, sum_of(B[i] for i in members[label]), "Write out the importances.")
+    return sheet.done(titled("type_importance", [label]), result)

@@ -1,75 +1,103 @@
 """A derivation while it is written, and once it is done."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Generic
 
-import numpy as np
 import sympy
 
 from symrel import symbols
 from symrel.arithmetic.evaluation import SHORT_FORMS, reshaped
-from symrel.arithmetic.values import Result, as_sympy
-from symrel.arithmetic.where import length_of_all, substituted_in_all
-from symrel.derivation.writing import Form, named, value, vector
+from symrel.arithmetic.values import Result, Value
+from symrel.arithmetic.where import length_of_all, separated, substituted_in_all
+from symrel.derivation.writing import Form, named, single, titled, value
 from symrel.display.grid import Chain, Shown
-from symrel.display.notation import with_subscript
-from symrel.display.printers import Latex
 from symrel.errors import ModelError, TooLong
 from symrel.logic.formula import Formula, constant, fold
+from symrel.model.base import AnyModel, Model
 from symrel.model.evaluator import Evaluator
 from symrel.model.failure_function import FailureFunction
 from symrel.model.system import System
 from symrel.model.types import as_group
+from symrel.names import Name
+
+Subset = Name | Iterable[Name]
+"""One component or several, as a user names them."""
+
+Types = Mapping[Name, Subset] | Iterable[Subset]
+"""The members of each type: by the type's name, or in a list."""
 
 MOST_TERMS = 400
 _MOST_SYMBOLS = 2_000
+_TOO_LONG = "is too long to work through"
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a derivation: why it holds, and its value at the system's data."""
+    """One line of a ``Derivation``.
+
+    Attributes
+    ----------
+    reason
+        One sentence that says why the line equals the one before.
+    expr
+        The line's value as a SymPy expression, with the model's data put in.
+    """
 
     reason: str
-    expr: Any
-    _written: Form = field(repr=False, compare=False)
+    expr: sympy.Expr
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Shown):
-    """What ``derive`` returns: ``steps`` that equal each other, and the measure's ``result``."""
+    """The worked steps of a measure, as ``derive`` returns them. ``latex`` typesets them.
+
+    Attributes
+    ----------
+    steps
+        The lines, from the definition to the value. Each one's ``expr`` equals the next one's.
+    result
+        The value, exactly as the measure itself returns it.
+    """
 
     steps: tuple[Step, ...]
     result: Result
-    _lhs: Form
+    _chain: Chain = field(compare=False)
 
     def _display_(self) -> Chain:
-        return Chain(self._lhs.written, [(x.reason, x._written.written) for x in self.steps])
+        return self._chain
 
 
-class Worksheet:
-    """The steps so far. They are written in symbols; ``values`` puts the data into them."""
+class Worksheet(Generic[AnyModel]):
+    """The steps so far. They are written in symbols, and their values have the data put in.
 
-    def __init__(self, system: System, names: Sequence[Any], logic: str | None = None) -> None:
-        self.system, self.plain = system, system.symbolic()
-        self.items, self.is_failure = list(names), (logic or system.logic) == "failure"
+    Parameters
+    ----------
+    system
+        The model, with its data.
+    names
+        The components that the user asked about.
+    logic
+        The notation of the steps, in place of the model's own. G stands for Q in failure logic
+        and for h in success logic.
+    """
+
+    def __init__(self, system: AnyModel, names: Sequence[Subset] = (), logic: str | None = None):
+        self.system, self.symbolic = system, system.symbolic()
+        self.items, self.is_failure = names, (logic or system.logic) == "failure"
         self.letter, self.stem = ("Q", "q") if self.is_failure else ("h", "p")
         self.is_short = system.form in SHORT_FORMS
         self.evaluator = Evaluator(system, logic)
-        self.values: dict[Any, sympy.Expr] = {}
-        for name, pair in self.evaluator.point.items():
+        self.values: dict[sympy.Symbol, sympy.Expr] = {}
+        for name, (q, p) in self.evaluator.point.items():
             if name in system.given_data.known:
-                self.assign(dict(zip((symbols.q(name), symbols.p(name)), pair, strict=True)))
-        self._steps: list[Step] = []
+                self.assign({self.q(name): q, symbols.p(name): p})
+        self._lines: list[tuple[str, Form]] = []
 
-    def assign(self, values: Mapping[Any, Any]) -> None:
+    def assign(self, values: Mapping[sympy.Symbol, Value]) -> None:
         """Give symbols their values."""
-        if any(isinstance(x, np.ndarray) for x in values.values()):
-            raise ModelError("a derivation needs single numbers or symbols, not arrays")
-        self.values |= {s: as_sympy(x) for s, x in values.items() if as_sympy(x) != s}
+        self.values |= {s: single(x) for s, x in values.items() if single(x) != s}
 
     @property
     def name(self) -> str:
@@ -78,57 +106,65 @@ class Worksheet:
             raise ModelError("name one component, as in derive(sr.birnbaum, system, 'A')")
         return as_group(self.items, self.system.components)[0]
 
+    def q(self, name: str) -> sympy.Symbol:
+        """Return a component's q. A variable of a ``Multilinear`` may have a symbol of its own."""
+        return self.evaluator.plain.get(name, symbols.q(name))
+
     def x(self, name: str) -> sympy.Symbol:
-        """Return a component's variable."""
-        return symbols.subscripted(self.stem, name)
+        """Return a component's variable in G: its q or its p."""
+        return self.q(name) if self.is_failure else symbols.p(name)
 
     def polynomial(self, separate: bool = False) -> sympy.Expr:
-        """Return Q or h in symbols, in the system's form."""
-        G = self._polynomial_of(self.plain, separate)
+        """Return G in symbols and in the system's form. Refuse one that is too long to show."""
+        G = self._polynomial_of(self.symbolic, separate)
         if self.is_short and length_of_all([G]) > _MOST_SYMBOLS:
-            raise TooLong(
-                f"a formula of over {_MOST_SYMBOLS:,} symbols is too long to work through"
-            )
+            raise TooLong(f"a formula of over {_MOST_SYMBOLS:,} symbols {_TOO_LONG}")
         if not self.is_short and len(G.args) > MOST_TERMS:
-            raise TooLong(
-                f"a polynomial of over {MOST_TERMS} terms is too long to work through; "
-                "use .in_form('factored') or .in_form('named')"
-            )
+            hint = "use .in_form('factored') or .in_form('named')"
+            raise TooLong(f"a polynomial of over {MOST_TERMS} terms {_TOO_LONG}; {hint}")
         return G
 
-    def _polynomial_of(self, system: System, separate: bool = False) -> sympy.Expr:
+    def _polynomial_of(self, system: Model, separate: bool = False) -> sympy.Expr:
         return (system.unreliability if self.is_failure else system.reliability)(None, separate)
 
     @cached_property
     def G(self) -> sympy.Expr:
-        """Q or h, with p = 1 - q."""
+        """Q or h, written in one variable for each component."""
         return self.polynomial()
 
+    def shortened(self, expr: Result) -> Result:
+        """Bring an expression into the system's form, if that is a short one."""
+        return reshaped({(): expr}, self.system.form)[()]
+
     def tidy(self, expr: sympy.Expr) -> sympy.Expr:
-        """Bring an expression into the system's form."""
-        return reshaped({(): expr}, self.system.form)[()] if self.is_short else sympy.expand(expr)
+        """Bring a polynomial into the system's form."""
+        return self.shortened(expr) if self.is_short else sympy.expand(expr)
 
     def simpler(self, name: str, end: int) -> sympy.Expr:
-        """Return G with one variable at 0 or 1, in a short form."""
-        short = self.plain if self.is_short else self.plain.in_form("factored")
-        if self.system.is_rare_event:
-            fixed = self.G.xreplace({self.x(name): sympy.Integer(end)})
-            return self.tidy(fixed) if self.is_short else fixed
-        failure = _without(self.system.failure_function.failure, name, bool(end) == self.is_failure)
+        """Return G with one variable at 0 or 1, in a short form. It has names only if G has."""
+        short = self.symbolic.in_form("named" if separated([self.G])[1] else "factored")
+        if short.is_rare_event or not isinstance(short, System):
+            return self.shortened(self.G.xreplace({self.x(name): sympy.Integer(end)}))
+        failure = _without(short.failure_function.failure, name, bool(end) == self.is_failure)
         return self._polynomial_of(replace(short, failure_function=FailureFunction(failure)))
 
     def whole(self) -> Form:
         """Write G by its letter."""
-        return named(self.letter, self.letter, self.G)
+        return named(self.letter, self.G)
 
     def fixed(self, name: str, end: int) -> Form:
-        """Write G with one variable at 0 or 1 by its name."""
+        """Write G with one variable at 0 or 1 by a name, such as h(p_A=1)."""
         x, G = self.x(name), self.G
         expr = self.simpler(name, end) if self.is_short else G.xreplace({x: sympy.Integer(end)})
-        text, latex = f"{value(x).text}={end}", f"{value(x).latex} = {end}"
-        return named(f"{self.letter}({text})", f"{self.letter}({latex})", expr)
+        return self.whole().at(x, end, expr)
 
-    def at_data(self, expr: Any) -> Any:
+    def slopes(self, model: Model | None = None) -> dict[str, Form]:
+        """Write each component's Birnbaum importance by its name. By default it is in symbols."""
+        evaluator = Evaluator(self.symbolic if model is None else model, self.evaluator.logic)
+        slopes = evaluator.run(lambda Q, point, _: Q.gradient(point).slopes)
+        return {i: titled("birnbaum", [i], B) for i, B in slopes.items()}
+
+    def at_data(self, expr: sympy.Expr) -> sympy.Expr:
         """Put the data into an expression."""
         if isinstance(expr, sympy.Tuple) or not expr.free_symbols & self.values.keys():
             return expr
@@ -138,22 +174,44 @@ class Worksheet:
 
     def step(self, reason: str, form: Form) -> None:
         """Add a step, unless it looks like the last."""
-        if not self._steps or self._steps[-1]._written.latex != form.latex:
-            self._steps.append(Step(reason, self.at_data(form.expr), form))
+        if not self._lines or not _look_alike(self._lines[-1][1], form):
+            self._lines.append((reason, form))
+
+    def define(self, reason: str, form: Form, then: str = "Write out the polynomials.") -> None:
+        """Add a formula whose ingredients have names, and then the same with them written out."""
+        self.step(reason, form)
+        self.step(then, form.written_out())
+
+    def by_definition(
+        self, lhs: Form, reason: str, form: Form, measure: Callable[[AnyModel], Result]
+    ) -> Derivation:
+        """Work from a definition to its ingredients, to the measure in symbols and at the data."""
+        self.define(reason, form)
+        self.step("Simplify.", value(measure(self.symbolic)))
+        return self.done(lhs, measure(self.system))
 
     def done(self, lhs: Form, result: Result, reason: str = "Simplify.") -> Derivation:
-        """Close with the measure's own result."""
-        form = vector(map(_as_form, result)) if isinstance(result, tuple) else _as_form(result)
-        last = self._steps[-1]
-        if last.expr != last._written.expr:
-            reason = "Put in the data."
-        if last._written.latex == form.latex:
-            reason = self._steps.pop().reason
-        return Derivation((*self._steps, Step(reason, form.expr, form)), result, lhs)
+        """Close with the measure's own result. ``reason`` says what is left to do but the data."""
+        steps = [Step(why, self.at_data(x.expr)) for why, x in self._lines]
+        last, at_data, form = self._lines[-1][1], steps[-1].expr, value(result)
+        if _look_alike(last, form):
+            reason = steps.pop().reason
+        elif at_data != last.expr:
+            is_all = at_data == form.expr or (at_data.is_number and not at_data.has(sympy.Integral))
+            reason = "Put in the data" + ("." if is_all else f", and {reason.lower()}")
+        lines = [*self._lines[: len(steps)], (reason, form)]
+        chain = Chain(lhs.written, [(why, x.written) for why, x in lines])
+        return Derivation((*steps, Step(reason, form.expr)), result, chain)
+
+
+def _look_alike(first: Form, second: Form) -> bool:
+    """Tell whether two forms of one value differ at most in the order of what is written."""
+    is_reordered = first.expr == second.expr and sorted(first.text) == sorted(second.text)
+    return is_reordered or first.text == second.text or first.latex == second.latex
 
 
 def _without(failure: Formula, name: str, is_failed: bool) -> Formula:
-    """Fix a component's state. A gate that holds it is then another gate, and loses its name."""
+    """Fix a component's state. A gate that holds it is no longer the same, so it loses its name."""
 
     def fixed(node: Formula, inputs: list[Formula]) -> Formula:
         if node.kind == "variable" and node.detail == name:
@@ -162,13 +220,3 @@ def _without(failure: Formula, name: str, is_failed: bool) -> Formula:
         return inputs[0] if node.kind == "named" and is_changed else node.with_inputs(inputs)
 
     return fold(failure, fixed)
-
-
-def _as_form(result: Result) -> Form:
-    return value(as_sympy(result))
-
-
-def subscripted(text: str, latex: str, names: Sequence[str], expr: Any = 0) -> Form:
-    """Write a symbol with the names of some components below it."""
-    below = ",".join(map(Latex().value, names))
-    return named(f"{text}_{','.join(names)}", with_subscript(latex, below), expr)

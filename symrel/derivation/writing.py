@@ -2,51 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from typing import Any
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import sympy
 
 from symrel.arithmetic.functions import quotient
+from symrel.arithmetic.values import Result, as_sympy
 from symrel.arithmetic.where import combined, separated
+from symrel.catalogue import symbol_for
 from symrel.display.named import Bare, has_definitions
+from symrel.display.notation import with_subscript
 from symrel.display.printers import Latex, Text, Written
+from symrel.errors import ModelError
 
 _SUM, _PRODUCT, _ATOM = range(3)
+_MARKUP = re.compile(r"\\(partial |wedge|neg |mid|math[a-z]+|var|,|)|[{}]")
+_IN_TEXT = {r"\partial ": "d", r"\wedge": "&", r"\neg ": "~", r"\mid": "|"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """A value, and one way to write it. Both are built together, so they cannot disagree.
 
-    ``text`` and ``latex`` leave out the definitions of a ``Where``. A derivation shows those of all
-    its steps at once, which may change some names, and then ``rewrite`` gives the form anew.
+    Start from ``value`` and ``named``, and join forms with ``+``, ``-``, ``*`` and ``/``.
+
+    Attributes
+    ----------
+    expr
+        The value.
+    text, latex
+        How it is written. The definitions of a ``Where`` are left out, because a derivation shows
+        those of all its steps together, at its end.
+    binding
+        Whether it is written as a sum, a product or one piece. This decides about brackets.
+    size
+        What follows the sign, if it is written with a minus in front.
+    sources
+        The expressions in it that have definitions.
+    parts, make
+        The forms that it was built from, and the function that built it.
     """
 
-    expr: Any
+    expr: sympy.Expr
     text: str
     latex: str
     binding: int = _ATOM
-    size: Form | None = None  # What follows the sign, if this is minus a product.
-    sources: tuple[sympy.Expr, ...] = ()  # The expressions in it that have definitions.
-    rewrite: Callable[[Bare], Form] | None = field(default=None, compare=False)
+    size: Form | None = None
+    sources: tuple[sympy.Expr, ...] = ()
+    parts: tuple[Form, ...] = ()
+    make: Callable[..., Form] | None = None
 
-    def renamed(self, bare: Bare) -> Form:
-        """Return the form with each of its sources replaced by a plain expression."""
-        return self.rewrite(bare) if self.rewrite else self
+    def mapped(self, change: Callable[[Form], Form]) -> Form:
+        """Build the form again, with a change to each of the single values and names in it."""
+        return self.make(*(x.mapped(change) for x in self.parts)) if self.make else change(self)
+
+    def of(self, argument: Form, expr: Result) -> Form:
+        """Write a value as this function of an argument, such as h(p_A=1)."""
+        return named(f"{self.latex}({argument.latex})", expr, text=f"{self.text}({argument.text})")
+
+    def at(self, variable: sympy.Symbol, end: int, expr: Result) -> Form:
+        """Write a value as this function with one variable at 0 or 1."""
+        x = value(variable)
+        return self.of(named(f"{x.latex} = {end}", text=f"{x.text}={end}"), expr)
+
+    def written_out(self) -> Form:
+        """Return the same form with each name replaced by its value."""
+        return self.mapped(lambda x: value(x.expr))
 
     @property
     def written(self) -> Written:
-        """The form for a printer."""
-        rewrite = (lambda bare: self.renamed(bare).written) if self.sources else None
+        """The form for a printer, which may rename definitions that clash between the steps."""
+        rewrite = self._renamed if self.sources else None
         return Written(self.text, [self.latex], self.sources, rewrite)
 
+    def _renamed(self, bare: Bare) -> Written:
+        return self.mapped(lambda x: value(bare[id(x.expr)]) if x.sources else x).written
+
     def within(self, binding: int) -> Form:
-        """Add brackets where the context binds tighter."""
-        if self.binding >= binding:
-            return self
-        return _made(lambda x: Form(x.expr, f"({x.text})", rf"\left({x.latex}\right)"), self)
+        """Add brackets, if the form is to stand in something that binds more tightly."""
+        bracketed = Form(self.expr, f"({self.text})", rf"\left({self.latex}\right)")
+        return self if self.binding >= binding else bracketed
 
     def __add__(self, other: Form) -> Form:
         return total([(1, self), (1, other)])
@@ -65,14 +103,9 @@ class Form:
 
 
 def _made(make: Callable[..., Form], *parts: Form) -> Form:
-    """Build a form from parts, and remember how if they have definitions."""
+    """Build a form from parts, and remember how."""
     sources = tuple(source for part in parts for source in part.sources)
-    if not sources:
-        return make(*parts)
-    form = make(*(replace(part, sources=(), rewrite=None) for part in parts))
-    return replace(
-        form, sources=sources, rewrite=lambda bare: make(*(part.renamed(bare) for part in parts))
-    )
+    return replace(make(*parts), sources=sources, parts=parts, make=make)
 
 
 def _times(left: Form, right: Form) -> Form:
@@ -94,36 +127,50 @@ def _over(top: Form, bottom: Form) -> Form:
     return Form(combined(quotient, top.expr, bottom.expr), text, latex, _PRODUCT)
 
 
-def value(expr: Any) -> Form:
-    """Write an expression as the printers do."""
-    expr = expr if isinstance(expr, sympy.Expr) else sympy.S.One * expr
-    if has_definitions(expr):
+def single(number: Result) -> sympy.Expr:
+    """Return a number or a formula as SymPy's, and refuse anything else."""
+    if not isinstance(expr := as_sympy(number), sympy.Basic):
+        raise ModelError("a derivation needs single numbers or symbols, not arrays or the like")
+    return expr
+
+
+def value(result: Result) -> Form:
+    """Write a number, a formula or a tuple of them, as the printers do."""
+    if isinstance(result, tuple):
+        return vector(map(value, result))
+    if has_definitions(expr := single(result)):
         form = value(separated([expr], for_display=True)[0][0])
         size = form.size and replace(form.size, expr=-expr)
-        return replace(
-            form, expr=expr, size=size, sources=(expr,), rewrite=lambda bare: value(bare[id(expr)])
-        )
+        return Form(expr, form.text, form.latex, form.binding, size, (expr,))
     text = Text().plain(expr)
     if not expr.is_Add and text.startswith("-") and not Text().plain(-expr).startswith("-"):
         return -value(-expr)
     latex = Latex().plain(expr)
     is_sum = expr.is_Add or text.startswith("-") or latex.startswith("-")
-    return Form(
-        expr, text, latex, _SUM if is_sum else _PRODUCT if "*" in text or "/" in text else _ATOM
-    )
+    is_product = "*" in text or "/" in text
+    return Form(expr, text, latex, _SUM if is_sum else _PRODUCT if is_product else _ATOM)
 
 
-def named(text: str, latex: str, expr: Any) -> Form:
-    """Write a value by its name."""
-    return Form(sympy.S.One * expr, text, latex)
+def named(latex: str, expr: Result = 0, names: Sequence[str] = (), text: str = "") -> Form:
+    """Write a value by a name, with the ``names`` of some components as its subscript.
+
+    The ``text`` for a terminal is by default the LaTeX without its markup.
+    """
+    text = text or _MARKUP.sub(lambda x: _IN_TEXT.get(x[0], ""), latex)
+    if names:
+        text += f"_{','.join(names)}"
+        latex = with_subscript(latex, ",".join(map(Latex().value, names)))
+    return Form(single(expr), text, latex)
+
+
+def titled(title: str, names: Sequence[str] = (), expr: Result = 0, order: int = 0) -> Form:
+    """Write a measure by the symbol in its record, with an ``order`` above it if one is given."""
+    return named(str(symbol_for(title)) + f"^{{{order}}}" * (order > 0), expr, names)
 
 
 def total(terms: Iterable[tuple[int, Form]], keep_groups: bool = False) -> Form:
     """Add terms with signs. With ``keep_groups``, each sum among them keeps its brackets."""
-    terms = list(terms)
-    if not terms:
-        return value(0)
-    signs, forms = zip(*terms, strict=True)
+    signs, forms = zip(*(list(terms) or [(1, value(0))]), strict=True)
     return _made(lambda *parts: _total(list(zip(signs, parts, strict=True)), keep_groups), *forms)
 
 
@@ -151,31 +198,25 @@ def sum_of(terms: Iterable[Form]) -> Form:
 
 
 def product(factors: Iterable[Form]) -> Form:
-    """Multiply factors."""
-    first, *rest = list(factors) or [value(1)]
-    for factor in rest:
-        first *= factor
-    return first
+    """Multiply factors. Those that are written as 1 are left out."""
+    return _made(lambda *x: reduce(_times, [f for f in x if f.text != "1"] or [value(1)]), *factors)
 
 
-def operator(text: str, latex: str, operand: Form, expr: Any, end: str = "") -> Form:
-    """Write an operator, such as an integral or a limit, before its operand."""
+def operator(text: str, latex: str, operand: Form, expr: sympy.Expr, end: str = "") -> Form:
+    """Write an operator, such as a limit, before its operand. An integral ends in d``end``."""
+    text_end, latex_end = (f" d{end}", rf" \, d{end}") if end else ("", "")
 
-    def applied(inner: Form) -> Form:
-        whole_text = f"{text} {inner.text}" + f" d{end}" * bool(end)
-        return Form(
-            expr, whole_text, f"{latex} {inner.latex}" + rf" \, d{end}" * bool(end), _PRODUCT
-        )
+    def write(inner: Form) -> Form:
+        x = inner.within(_PRODUCT)
+        return Form(expr, f"{text} {x.text}{text_end}", f"{latex} {x.latex}{latex_end}", _PRODUCT)
 
-    return _made(applied, operand.within(_PRODUCT))
+    return _made(write, operand)
 
 
-def integral(operand: Form, variable: sympy.Symbol, end: Any) -> Form:
+def integral(operand: Form, variable: sympy.Symbol, end: sympy.Expr) -> Form:
     """Write an integral from 0."""
-    expr = sympy.Integral(operand.expr, (variable, 0, end))
-    return operator(
-        f"int[0, {end}]", rf"\int_0^{{{sympy.latex(end)}}}", operand, expr, variable.name
-    )
+    expr, sign = sympy.Integral(operand.expr, (variable, 0, end)), rf"\int_0^{{{sympy.latex(end)}}}"
+    return operator(f"int[0, {end}]", sign, operand, expr, variable.name)
 
 
 def vector(entries: Iterable[Form]) -> Form:
