@@ -26,7 +26,7 @@ def grid_signature():
 
 def refused_polynomial():
     try:
-        return k_of(30, 60).reliability()
+        return k_of(30, 60).reliability("expanded")
     except sr.TooLarge:
         return "refused"
 
