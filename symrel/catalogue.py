@@ -4,8 +4,6 @@ Tables, LaTeX, axis labels, derivations, the report, the command line and the ma
 read these records. ``symrel.measures.record.measure`` makes them.
 """
 
-from __future__ import annotations
-
 import importlib
 import inspect
 import pkgutil

@@ -1,7 +1,5 @@
 """The report on a system, in each format."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

@@ -1,7 +1,5 @@
 """CSV, TSV and xlsx files as rows of text, and the numbers in them, as people really save them."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

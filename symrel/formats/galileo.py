@@ -1,7 +1,5 @@
 """Galileo (.dft) files, as far as they hold static fault trees."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path

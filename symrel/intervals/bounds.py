@@ -1,7 +1,5 @@
 """The exact range of a measure over interval data, and dominance between components."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property

@@ -3,8 +3,6 @@
 A corner of the box is a flag for each component, which tells whether its q is at the upper end.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction

@@ -5,8 +5,6 @@ A chain of such moves leads from it to a listed portfolio. If the skipped one is
 every move in the chain is a tie, so ``with_ties`` finds it again by walking back.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which portfolios of improvements a rational decision maker may choose."""
 
-from __future__ import annotations
-
 import time
 from concurrent.futures import Executor
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """A portfolio problem, as users state it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from fractions import Fraction

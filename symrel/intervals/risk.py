@@ -1,7 +1,5 @@
 """The unreliability under each portfolio of improvements. A portfolio is a column of flags."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Callable, Iterable, Mapping

@@ -1,7 +1,5 @@
 """The effects of the intervals on Q, and the simpler function that they suggest."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """What every kind of model offers to the measures."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable, Mapping
 from functools import cached_property

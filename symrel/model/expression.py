@@ -1,7 +1,5 @@
 """A multilinear SymPy expression, evaluated as it is written and so never expanded."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Mapping

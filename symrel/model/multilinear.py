@@ -1,7 +1,5 @@
 """Any multilinear expression, in place of a system."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import ClassVar, TypeVar
 

@@ -1,7 +1,5 @@
 """A complete report on a system, as a LaTeX document."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The values of Open-PSA expressions, as formulas in time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 

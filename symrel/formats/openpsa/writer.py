@@ -1,7 +1,5 @@
 """A system as an Open-PSA file, in the part of the format that SCRAM accepts too."""
 
-from __future__ import annotations
-
 import re
 from functools import reduce
 from urllib.parse import quote
