@@ -110,8 +110,7 @@ def _disjoint(sheet: Worksheet[System]) -> None:
     sets = Sets.disjoint_products((function if sheet.is_failure else function.dual).structure)
     if sets.count() > 10 * _MOST_SETS:
         raise TooLarge(f"more than {10 * _MOST_SETS} disjoint products are too many to show")
-    products = (literals for order in sets.orders() for literals in sets.of_order(order))
-    cases = [sorted(literals, key=lambda x: sort_key(x[0])) for literals in products]
+    cases = [sorted(literals, key=lambda x: sort_key(x[0])) for literals in sets.listed()]
 
     def factor(name: object, truth: bool) -> Form:
         x, other = sheet.x(str(name)), symbols.subscripted("qp"[sheet.is_failure], str(name))

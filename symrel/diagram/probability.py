@@ -1,7 +1,7 @@
 """The probability of a structure and its gradient, by the chain rule through the modules."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 from symrel.arithmetic.bounded import Bounded
 from symrel.arithmetic.series import net
@@ -79,6 +79,11 @@ class Probability(NamedTuple):
             outcomes.append(outcome)
             local.append(slopes)
         return outcomes, local
+
+
+def by_literal(point: Point) -> dict[Any, Number]:
+    """Return each q under the key (name, True), and each p under (name, False)."""
+    return {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
 
 
 def looked_up(inputs: Sequence[Input], by_name: Mapping[str, T], by_part: Sequence[T]) -> list[T]:

@@ -38,7 +38,7 @@ def _critical_state(formula: Formula, name: str) -> set[Input]:
     """Return the failed components of a state in which the named one is critical."""
     critical = all_of([forced(formula, [name], True), negation(forced(formula, [name], False))])
     products = Sets.disjoint_products(build(critical))
-    return {item for item, truth in next(products.of_order(products.orders()[0])) if truth}
+    return {item for item, truth in next(products.listed()) if truth}
 
 
 def _fixed(formula: Formula, names: frozenset[str], failed: set[Input]) -> Formula:

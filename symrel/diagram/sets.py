@@ -130,6 +130,10 @@ class Sets:
         """Return the sizes that the sets have."""
         return list(self._sizes[self.top][self.families[self.top][0].root])
 
+    def listed(self) -> Iterator[frozenset[Literal]]:
+        """Yield all the sets, from the smallest up."""
+        return (members for order in self.orders() for members in self.of_order(order))
+
     def of_order(self, order: int) -> Iterator[frozenset[Literal]]:
         """Yield the sets of one size, which must be among ``orders()``.
 

@@ -152,11 +152,7 @@ class _Unfolding:
         def key(child: Formula) -> SortKey:
             return natural_key(child.detail if child.kind == "variable" else "")
 
-        groups = [
-            sorted((literal(*x) for x in members), key=key)
-            for order in sets.orders()
-            for members in sets.of_order(order)
-        ]
+        groups = [sorted((literal(*x) for x in members), key=key) for members in sets.listed()]
         groups.sort(key=lambda group: (len(group), list(map(key, group))))
         return any_of(map(all_of, groups)) if self._is_fault_tree else all_of(map(any_of, groups))
 

@@ -110,8 +110,8 @@ def _module(system: System, members: object) -> tuple[Group, System]:
     # Fix the other components in any state in which the group is critical. If the group is a
     # module, what remains of the system is that module.
     critical = Sets.disjoint_products((if_failed - if_working).failure_function.structure)
-    if orders := critical.orders():
-        failed = {name for name, is_failed in next(critical.of_order(orders[0])) if is_failed}
+    if (state := next(critical.listed(), None)) is not None:
+        failed = {name for name, is_failed in state if is_failed}
         module = s.conditioned(failed, set(system.components) - failed - set(names))
         if s == (module & if_failed) | if_working:
             function = FailureFunction(module.failure_function.failure, names)

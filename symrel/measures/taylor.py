@@ -18,7 +18,7 @@ from symrel.arithmetic.series import Expansion, Leading, Series
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_exact, as_value
 from symrel.arithmetic.where import Where, combined
 from symrel.catalogue import Needs
-from symrel.diagram.probability import rise
+from symrel.diagram.probability import by_literal, rise
 from symrel.display.grid import Equation, Grid, as_text, for_notebook
 from symrel.display.table import Table, with_shared_definitions
 from symrel.errors import TooLarge
@@ -215,8 +215,7 @@ class Taylor:
         if not self._is_apart:
             side = self._evaluator.logic == "success"
             return self._evaluator.function(numbers).value(point)[side]
-        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
-        return apart(self._evaluator)(numbers | literals)
+        return apart(self._evaluator)(numbers | by_literal(point))
 
     def _at_random(self, marker: Marker) -> Number:
         """Evaluate G in fractions, with random numbers in the place of symbols and arrays."""

@@ -168,8 +168,7 @@ class Event(Shown):
                 f"the event has more than limits.sets = {limits.sets:,} states; use .count()"
             )
         states = []
-        sets = Sets.disjoint_products(self.failure_function.structure)
-        for literals in (dict(x) for order in sets.orders() for x in sets.of_order(order)):
+        for literals in map(dict, Sets.disjoint_products(self.failure_function.structure).listed()):
             failed = frozenset(str(name) for name, truth in literals.items() if truth)
             free = [name for name in self.components if name not in literals]
             choices = product((False, True), repeat=len(free))
@@ -187,8 +186,7 @@ class Event(Shown):
             return None
         primes = [
             sorted(((str(name), truth) for name, truth in x), key=lambda x: natural_key(x[0]))
-            for order in function.prime_sets.orders()
-            for x in function.prime_sets.of_order(order)
+            for x in function.prime_sets.listed()
         ]
         primes.sort(key=lambda x: (len(x), [(natural_key(name), not truth) for name, truth in x]))
         for prime in [] if function.is_monotone else primes[::-1]:

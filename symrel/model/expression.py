@@ -14,7 +14,7 @@ from sympy.polys.rings import PolyElement
 from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.series import net, net_sum
 from symrel.arithmetic.values import Chances, Number, Value, as_exact, as_sympy, as_value
-from symrel.diagram.probability import Gradient, Point
+from symrel.diagram.probability import Gradient, Point, by_literal
 from symrel.errors import ModelError, TooLarge
 from symrel.model.evaluator import ModelFunction
 from symrel.names import natural_order, shown
@@ -113,8 +113,7 @@ class Expression(ModelFunction):
         return has_ends and _are_never_negative({ring(x) + slack for x in slopes.values()})
 
     def _values(self, point: Point) -> list[Number]:
-        literals = {(name, not side): pair[side] for name, pair in point.items() for side in (0, 1)}
-        return self.values({**self.numbers, **literals})
+        return self.values({**self.numbers, **by_literal(point)})
 
     def _as_pair(self, value: Number) -> Chances:
         rest = 1 - value

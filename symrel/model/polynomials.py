@@ -12,6 +12,7 @@ from symrel import symbols
 from symrel.arithmetic.evaluation import FORMS
 from symrel.arithmetic.functions import apply
 from symrel.arithmetic.values import Chances, Number, Result, Value, as_result
+from symrel.diagram.probability import by_literal
 from symrel.diagram.sets import Literal, Sets
 from symrel.errors import TooLarge
 from symrel.generics import K
@@ -73,30 +74,25 @@ def run_apart(
     extras: Mapping[Any, Value] | None = None,
 ) -> dict[K, Result]:
     """Compute ``formula(literals, extras)``, where a component with no data has a p and a q."""
-    unknown = [name for name in evaluator.point if name not in evaluator.model.given_data.known]
-    own = {name: _own_symbols(evaluator, name) for name in unknown}
-    symbols_apart = {(name, not side): pair[side] for name, pair in own.items() for side in (0, 1)}
+    own = _own_symbols(evaluator)
 
     def computation(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[K, Number]:
-        for name in evaluator.point:
-            if name in own:
-                numbers[name] = Chances(given[name, True], given[name, False])
-            numbers |= _literals(name, numbers[name])
+        numbers |= {name: Chances(given[name, True], given[name, False]) for name in own}
+        numbers |= by_literal({name: numbers[name] for name in evaluator.point})
         return formula(numbers, {key: given[key] for key in extras or {}})
 
     return evaluator.run_on_numbers(
-        computation, {**symbols_apart, **(extras or {})}, differentiates=True
+        computation, {**by_literal(own), **(extras or {})}, differentiates=True
     )
 
 
-def _own_symbols(evaluator: Evaluator, name: str) -> Chances:
-    if name in evaluator.plain:
-        return evaluator.point[name]
-    return Chances(symbols.q(name), symbols.p(name))
-
-
-def _literals(name: str, pair: Chances) -> dict[Literal, Number]:
-    return {(name, True): pair.failed, (name, False): pair.working}
+def _own_symbols(evaluator: Evaluator) -> dict[str, Chances]:
+    """Return a q and a p, as two symbols, for each component that has no data."""
+    return {
+        name: pair if name in evaluator.plain else Chances(symbols.q(name), symbols.p(name))
+        for name, pair in evaluator.point.items()
+        if name not in evaluator.model.given_data.known
+    }
 
 
 def _swapped(weights: Mapping[Any, Number]) -> dict[Literal, Number]:
@@ -113,10 +109,7 @@ def _is_symbolic(value: Value) -> bool:
 def _disjoint(evaluator: Evaluator, is_apart: bool) -> Result:
     """Write a sum of products that exclude each other. A rare-event sum has its own products."""
     model, is_failure = evaluator.model, evaluator.logic == "failure"
-    given: dict[Literal, Value] = {}
-    for name, pair in evaluator.point.items():
-        has_own_symbols = is_apart and name not in model.given_data.known
-        given |= _literals(name, _own_symbols(evaluator, name) if has_own_symbols else pair)
+    given = by_literal(evaluator.point | (_own_symbols(evaluator) if is_apart else {}))
 
     def written(_: object, *values: sympy.Expr) -> sympy.Expr:
         function, weights = model.failure_function, dict(zip(given, values, strict=True))
@@ -136,5 +129,4 @@ def _sum_of_products(sets: Sets, weights: Literals) -> sympy.Expr:
             f"there are more than limits.terms = {limits.terms:,} products; use form='factored', "
             "or give numbers with .given(q=...)"
         )
-    products = (x for order in sets.orders() for x in sets.of_order(order))
-    return sympy.Add(*(sympy.Mul(*(weights[x] for x in product)) for product in products))
+    return sympy.Add(*(sympy.Mul(*(weights[x] for x in product)) for product in sets.listed()))
