@@ -4,8 +4,8 @@ A result's ``_display_`` method returns a ``Grid``, an ``Equation``, a ``Listing
 """
 
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -109,6 +109,21 @@ class Shown:
 
     def _repr_latex_(self) -> str:
         return for_notebook(self._display_())
+
+
+class ShownMapping(Shown):
+    """The parts of a read-only mapping that follow from its ``_entries``."""
+
+    _entries: Mapping[Any, Any]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def _ipython_key_completions_(self) -> list[object]:
+        return list(self._entries)
 
 
 def key_cell(key: RowKey, printer: Text | Latex) -> str:

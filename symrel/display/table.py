@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import mpmath
@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from symrel.arithmetic import where
 from symrel.arithmetic.substitution import as_replacements
 from symrel.arithmetic.values import Result
-from symrel.display.grid import Grid, Heading, RowKey, Shown, as_mathematics, as_text
+from symrel.display.grid import Grid, Heading, RowKey, ShownMapping, as_mathematics, as_text
 from symrel.display.notation import symbol_of
 from symrel.display.printers import Latex
 from symrel.display.ranges import Range
@@ -30,19 +30,8 @@ Tables = TypeVar("Tables", bound="_Results")
 """A ``Table`` or ``Columns``, whichever was given."""
 
 
-class _Results(Shown):
+class _Results(ShownMapping):
     """What ``Table`` and ``Columns`` have in common."""
-
-    _entries: Mapping[Any, Result]
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def _ipython_key_completions_(self) -> list[RowKey]:
-        return list(self._entries)
 
     def _display_(self) -> Grid:
         raise NotImplementedError

@@ -1,12 +1,13 @@
 """Critical states: those in which a component, or a gate, decides the state of the system."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import product
+from typing import cast
 
 from symrel.catalogue import Needs
 from symrel.diagram import polarity
 from symrel.diagram.build import as_formula, build
-from symrel.display.grid import Grid, Heading, Shown
+from symrel.display.grid import Grid, Heading, ShownMapping
 from symrel.errors import ModelError, UnknownName
 from symrel.logic.formula import Formula, all_of, closure, negation, odd_of, variable, variables
 from symrel.logic.gates import forced
@@ -135,22 +136,16 @@ def zones(system: System, component: Name) -> Mapping[tuple[str, str, bool], Eve
     return _Zones({key: Event(system, x) for key, x in zip(keys, formulas, strict=True)})
 
 
-class _Zones(Shown, Mapping[tuple[str, str, bool], Event]):
+class _Zones(ShownMapping, Mapping[tuple[str, str, bool], Event]):
     """What ``zones`` returns: a read-only mapping that shows as a table."""
 
     def __init__(self, events: dict[tuple[str, str, bool], Event]) -> None:
-        self._events = events
+        self._entries = events
 
     def __getitem__(self, key: tuple[str, str, bool]) -> Event:
-        if key not in self._events:
+        if key not in self._entries:
             raise UnknownName(f"a zone is like ('failed', 'working', True), not {shown(key)}")
-        return self._events[key]
-
-    def __iter__(self) -> Iterator[tuple[str, str, bool]]:
-        return iter(self._events)
-
-    def __len__(self) -> int:
-        return len(self._events)
+        return cast(Event, self._entries[key])
 
     def _display_(self) -> Grid:
         titles = ("system", "component", "critical", "states")

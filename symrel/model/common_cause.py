@@ -80,14 +80,9 @@ class CommonCause:
 
     def gates(self) -> dict[str, Formula]:
         """Return the gate that takes the place of each member."""
-        return {
-            member: Formula(
-                "named",
-                (any_of(variable(name) for name, x in self.events.items() if member in x),),
-                member,
-            )
-            for member in self.members
-        }
+        events = self.events.items()
+        causes = {i: any_of(variable(name) for name, x in events if i in x) for i in self.members}
+        return {member: Formula("named", (cause,), member) for member, cause in causes.items()}
 
     def share(self, event: str, exact: bool) -> Value:
         """Return an event's probability over that of a member's failure."""

@@ -146,13 +146,11 @@ class Evaluator:
         ``Ratio``. The same code then serves symbols, fractions, floats, arrays and intervals.
         The ``options`` are those of ``run_on_numbers``.
         """
-        return self.run_on_numbers(
-            lambda numbers, given: definition(
-                self.function(numbers), {name: numbers[name] for name in self.point}, given
-            ),
-            extras or {},
-            **options,
-        )
+
+        def of_numbers(numbers: dict[Any, Number], given: dict[Any, Number]) -> Mapping[K, Number]:
+            return definition(self.function(numbers), {i: numbers[i] for i in self.point}, given)
+
+        return self.run_on_numbers(of_numbers, extras or {}, **options)
 
     def _in_sympy(self, definition: OfNumbers[K], extras: Mapping[Any, Value]) -> dict[K, Result]:
         """Compute a definition with SymPy's own arithmetic, for a model of symbolic size."""
@@ -197,15 +195,8 @@ class Evaluator:
                 self._outline(numbers)
             return definition(numbers, {key: numbers.pop(("extra", key)) for key in extras})
 
-        size = self.diagram_size() + nodes
-        is_diagram = self.model.function is None and not self.model.is_rare_event
-        return evaluate(
-            computation,
-            inputs,
-            exact=self.exact,
-            form=self.form,
-            nodes=None if branches else size,
-            is_wide=is_diagram
-            and not differentiates
-            and size > self.model.failure_function.structure.overhead,
-        )
+        model, size = self.model, self.diagram_size() + nodes
+        is_plain_sweep = model.function is None and not (model.is_rare_event or differentiates)
+        is_wide = is_plain_sweep and size > model.failure_function.structure.overhead
+        options: dict[str, Any] = {"nodes": None if branches else size, "is_wide": is_wide}
+        return evaluate(computation, inputs, exact=self.exact, form=self.form, **options)

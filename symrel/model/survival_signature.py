@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import accumulate, product, repeat
 from operator import mul
@@ -27,7 +27,7 @@ from symrel.arithmetic.values import (
 )
 from symrel.catalogue import Needs
 from symrel.diagram.probability import Gradient, Point
-from symrel.display.grid import MOST_ROWS, Grid, Heading, Shown
+from symrel.display.grid import MOST_ROWS, Grid, Heading, ShownMapping
 from symrel.display.printers import Latex
 from symrel.display.table import Table
 from symrel.errors import ModelError, UnknownName
@@ -38,7 +38,7 @@ from symrel.names import as_count, by_name, shown
 Counts = tuple[int, ...]
 
 
-class SurvivalSignature(Model, Shown, Mapping[Counts, sympy.Expr]):
+class SurvivalSignature(Model, ShownMapping, Mapping[Counts, sympy.Expr]):
     r"""The probability :math:`\Phi(l_1, \dots, l_K)` of working when :math:`l_k` of type k do.
 
     ``survival_signature`` computes one; this class also takes one from a paper. It stands for a
@@ -77,16 +77,13 @@ class SurvivalSignature(Model, Shown, Mapping[Counts, sympy.Expr]):
         given = {_as_counts(key): _as_chance(value, key) for key, value in table.items()}
         if sizes is None:
             sizes = [max(column) for column in zip(*given, strict=False)]
-        self._sizes = {
-            k: as_count(n, f"the size of {k!r}") for k, n in by_name(sizes, "sizes").items()
-        }
-        self._table = dict.fromkeys(
-            product(*(range(n + 1) for n in self._sizes.values())), Fraction(0)
-        )
-        for counts in given.keys() - self._table.keys():
+        named = by_name(sizes, "sizes")
+        self._sizes = {k: as_count(n, f"the size of {k!r}") for k, n in named.items()}
+        rows = product(*(range(n + 1) for n in self._sizes.values()))
+        self._entries = {counts: given.get(counts, Fraction(0)) for counts in rows}
+        for counts in given.keys() - self._entries.keys():
             raise ModelError(f"the row {counts} does not fit the sizes {self._sizes}")
-        self._table |= given
-        self.function = _TypePolynomial(self._sizes, self._table)
+        self.function = _TypePolynomial(self._sizes, self._entries)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -101,7 +98,7 @@ class SurvivalSignature(Model, Shown, Mapping[Counts, sympy.Expr]):
     @property
     def is_monotone(self) -> bool:
         """Whether Φ never falls as more components work."""
-        table = np.array(list(self._table.values())).reshape([n + 1 for n in self._sizes.values()])
+        table = np.array([*self._entries.values()]).reshape([n + 1 for n in self._sizes.values()])
         return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
 
     def _why_not_monotone(self) -> str:
@@ -125,29 +122,20 @@ class SurvivalSignature(Model, Shown, Mapping[Counts, sympy.Expr]):
                     as_sympy(self.function.constants["states", side, counts]),
                     *(p**k * q ** (n - k) for k, (n, q, p) in zip(counts, columns, strict=True)),
                 )
-                for counts in self._table
+                for counts in self._entries
             ))  # fmt: skip
 
         return as_result(apply(written, values, evaluator.exact))
 
     def __getitem__(self, counts: object) -> sympy.Expr:
         try:
-            return as_sympy(self._table[_as_counts(counts)])
+            return as_sympy(self._entries[_as_counts(counts)])
         except (KeyError, ModelError):
             raise UnknownName(f"no row is {shown(counts)}; the sizes are {self._sizes}") from None
 
-    def __iter__(self) -> Iterator[Counts]:
-        return iter(self._table)
-
-    def __len__(self) -> int:
-        return len(self._table)
-
-    def _ipython_key_completions_(self) -> list[Counts]:
-        return list(self._table)
-
     def _display_(self) -> Grid:
         headings = [Heading(f"l_{k}", f"l_{{{Latex().value(k)}}}") for k in self._sizes]
-        rows = [(counts, chance) for counts, chance in self._table.items()]
+        rows = self._entries.items()
         is_long = len(rows) > MOST_ROWS // 4
         return Grid(
             "",
@@ -174,7 +162,7 @@ def _as_chance(value: Any, key: object) -> Fraction:
 class _TypePolynomial(ModelFunction):
     """Q as a function of the types' probabilities. Its constants count states."""
 
-    def __init__(self, sizes: dict[str, int], table: dict[Counts, Fraction]) -> None:
+    def __init__(self, sizes: dict[str, int], table: Mapping[Counts, Fraction]) -> None:
         self.degrees = sizes
         self.size = len(table)
         self.constants: dict[Any, Fraction] = {}
