@@ -305,7 +305,7 @@ def test_marking():
     ("call", "cause"),
     [
         (lambda: sr.derive(sr.latex, bridge()), "no derivation of latex; choose from"),
-        (lambda: sr.derive(sr.effects, bridge(), 1), "no single equation"),
+        (lambda: sr.derive(sr.interval_effects, bridge(), 1), "no single equation"),
         (lambda: sr.derive(sr.importance, bridge(), 1), "one row of a table"),
         (lambda: sr.derive(sr.natvig, bridge(), 1), "needs a lifetime law"),
         (lambda: sr.derive(sr.group_importance, bridge(), 1, 2), "row must be one of"),
@@ -367,3 +367,15 @@ def test_the_share_of_a_component_that_does_not_matter():
     assert sr.derive(sr.barlow_proschan, system, "A").result == 0
     with pytest.raises(sr.ModelError, match="no failure to share"):
         sr.derive(sr.barlow_proschan, sr.fails_when("A & ~A"), "A")
+
+
+@pytest.mark.parametrize("form", [None, "factored", "named"])
+@pytest.mark.parametrize("logic", ["success", "failure"])
+@pytest.mark.parametrize("data", [{}, {"q": ["0.1", "0.2", "0.3"]}])
+def test_effects_and_the_chain_rule(form, logic, data):
+    system = sr.fails_when("A | B & C").in_logic(logic).in_form(form).given(**data)
+    for column, table in sr.effects(system, dq="0.01").items():
+        derivation = sr.derive(sr.effects, system, "B", column=column, dq="0.01")
+        check(derivation, table["B"], at_some_values)
+    derivation = sr.derive(sr.chain_rule, system, ["B", "C"], "B")
+    check(derivation, sr.birnbaum(system)["B"], at_some_values)

@@ -1,4 +1,4 @@
-"""Derivations of the Taylor expansion, of D^k, and of D^T and its limit."""
+"""Derivations of the Taylor expansion, of D^k, of D^T and its limit, and of the effects."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -17,6 +17,7 @@ from symrel.model.data import PerComponent as Change
 from symrel.model.evaluator import Evaluator
 from symrel.model.system import System
 from symrel.model.types import Group, as_group
+from symrel.names import Name, check_choice
 
 _MOST_GROUPS = 1_023
 _WRITE_OUT = "Write out the derivatives."
@@ -156,6 +157,23 @@ def _powers(sheet: _ChangeSheet, expr: sympy.Expr, s: sympy.Symbol) -> list[Form
     terms = [(k, c) for (k,), c in reversed(sympy.Poly(exact, s).terms()) if c != 0]
     powers = {k: named(f"s^{{{k}}}", s**k, text=f"s**{k}") for k, _ in terms} | {1: named("s", s)}
     return [product([value(c), powers[k]]) for k, c in terms]
+
+
+def effects(
+    system: System, name: Name, column: str = "total", dq: Change = None, dp: Change = None
+) -> Derivation:
+    """Derive a component's individual, interaction or total effect."""
+    sheet = _ChangeSheet(system, [name], dq, dp)
+    sheet.polynomial()  # This refuses a long one.
+    check_choice(column, table := measures.effects(system, dq, dp), "column")
+    B, dx = sheet.slopes()[sheet.name], value(sheet.dx.get(sheet.name, 0))
+    words, slope = {
+        "individual": ("its importance before the changes", B),
+        "total": ("its importance after all the changes", sheet.after(B)),
+        "interaction": ("what the other changes add to its importance", sheet.after(B) - B),
+    }[column]
+    sheet.define(f"Multiply the component's change by {words}.", dx * slope)
+    return sheet.done(titled(column, [sheet.name]), table[column][name])
 
 
 def _entry(sheet: _ChangeSheet) -> tuple[Group, list[Group] | None, str | Group]:

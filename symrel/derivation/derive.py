@@ -50,7 +50,8 @@ def derive(
         Those of the measure. A polynomial takes ``method="pivotal"``, "inclusion-exclusion" or
         "disjoint", and ``shapley`` takes ``method="counts"`` or "integral". ``row=`` chooses a row
         of ``gate_importance`` or ``group_importance``, by default "birnbaum". ``column=`` chooses
-        a column of ``birnbaum_split``, by default "functioning".
+        a column of ``birnbaum_split``, by default "functioning", or of ``effects``, by default
+        "total".
 
     Returns
     -------

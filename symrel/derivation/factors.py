@@ -105,6 +105,16 @@ def module_importance(system: System, members: Subset, kind: str = "birnbaum") -
     return sheet.done(titled(kind, group), result, "Add.")
 
 
+def chain_rule(system: System, members: Subset, name: Name) -> Derivation:
+    """Derive the Birnbaum importance of one member of a module, as a product of two."""
+    sheet, table = Worksheet(system, [name]), modules.chain_rule(system.symbolic(), members)
+    outer = titled("module", (), table["module"][name])
+    inner = named(titled("within").latex, table["within"][name], text="B_{i|M}")
+    reason = "The component is critical when it is so in its module, and the module in the system."
+    lhs, whole = titled("birnbaum", [sheet.name]), partial(modules.chain_rule, members=members)
+    return sheet.by_definition(lhs, reason, outer * inner, lambda x: whole(x)["birnbaum"][name])
+
+
 def _inputs(system: System, gate: object) -> Group:
     return as_group(variables(system.event(gate).failure_function.failure), system.components)
 
