@@ -27,7 +27,7 @@ class Outline(NamedTuple):
     gates: Mapping[int, str]
 
 
-class _Piece(NamedTuple):
+class _GatePiece(NamedTuple):
     """The structure of one gate, in which a component stands in for each of the gates below."""
 
     structure: Structure
@@ -54,11 +54,11 @@ def outline_of(failure: Formula, structure: Structure) -> Outline:
     return Outline(Structure(tuple(parts), structure.is_known_monotone), names)
 
 
-def _pieces(failure: Formula, gates: list[Formula], whole: Structure) -> dict[Formula, _Piece]:
+def _pieces(failure: Formula, gates: list[Formula], whole: Structure) -> dict[Formula, _GatePiece]:
     """Build each gate on its own, from the lowest up."""
     if all(gate is failure for gate in gates):
-        return {failure: _Piece(whole, {})}
-    pieces: dict[Formula, _Piece] = {}
+        return {failure: _GatePiece(whole, {})}
+    pieces: dict[Formula, _GatePiece] = {}
     stand_ins: dict[Formula, Formula] = {}
     for root in dict.fromkeys([*gates, failure]):
         copies: dict[Formula, Formula] = {}
@@ -68,7 +68,7 @@ def _pieces(failure: Formula, gates: list[Formula], whole: Structure) -> dict[Fo
         is_large = whole.size > _NODES_WORTH_A_HINT and len(copies) > len(whole.relevant) // 10
         own = build(copies[root], like=whole if is_large else None)
         below = {stand_ins[node].detail: node for node in copies if node in stand_ins}
-        pieces[root] = _Piece(own, {x: gate for x, gate in below.items() if x in own.relevant})
+        pieces[root] = _GatePiece(own, {x: gate for x, gate in below.items() if x in own.relevant})
         if own.relevant:
             stand_ins[root] = variable(own.order[0])
     return pieces
