@@ -34,14 +34,14 @@ def _definitions(it: str, q: Form, Q: Form, Q1: Form, Q0: Form) -> Meanings:
     """
     return {
         "birnbaum": (f"Compare the system with {it} failed and working.", Q1 - Q0),
-        "criticality": (f"Weigh the importance of {it} by its q, over Q.", q * (Q1 - Q0) / Q),
+        "criticality": (f"Divide P({it} is failed and critical) by Q.", q * (Q1 - Q0) / Q),
         "diagnostic": (f"Use the rule of Bayes for {it}, given a failed system.", q * Q1 / Q),
         "risk_achievement_worth": (f"Compare Q with {it} failed to what it is now.", Q1 / Q),
         "risk_reduction_worth": (f"Compare Q to what it would be with {it} working.", Q / Q0),
         "inverse_risk_reduction_worth": (f"Compare Q with {it} working to what it is now.", Q0 / Q),
-        "improvement_potential": (f"Take how far Q would fall with {it} made perfect.", Q - Q0),
-        "functioning": (f"Take how far Q falls with {it} working.", Q - Q0),
-        "failure": (f"Take how far Q rises with {it} failed.", Q1 - Q),
+        "improvement_potential": (f"See how far Q would fall if {it} were perfect.", Q - Q0),
+        "functioning": (f"See how far Q falls with {it} working.", Q - Q0),
+        "failure": (f"See how far Q rises with {it} failed.", Q1 - Q),
     }
 
 
