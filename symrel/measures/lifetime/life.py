@@ -106,7 +106,8 @@ def mttf(system: Model) -> Result:
         if law.has_formula("mean"):  # The system is one component, whose law knows its mean.
             mean = as_result(law.value_of("mean", system.given_data.exact))
             return reshaped({WHOLE: mean}, system.form)[WHOLE]
-    return moment(system, order=1)
+    first_moment = integrate(lifetimes, weight=1)
+    return reshaped(first_moment, system.form)[WHOLE]
 
 
 @measure(r"\mathrm{E}[T^{m}]", needs=ONE_LIFE)
