@@ -198,5 +198,11 @@ class Evaluator:
         model, size = self.model, self.diagram_size() + nodes
         is_plain_sweep = model.function is None and not (model.is_rare_event or differentiates)
         is_wide = is_plain_sweep and size > model.failure_function.structure.overhead
-        options: dict[str, Any] = {"nodes": None if branches else size, "is_wide": is_wide}
-        return evaluate(computation, inputs, exact=self.exact, form=self.form, **options)
+        return evaluate(
+            computation,
+            inputs,
+            exact=self.exact,
+            form=self.form,
+            nodes=None if branches else size,
+            is_wide=is_wide,
+        )
