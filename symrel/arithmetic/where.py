@@ -14,6 +14,7 @@ from sympy.printing.printer import Printer
 
 from symrel.arithmetic import rounding, substitution
 from symrel.arithmetic.definitions import Definitions, Namer, derivative, symbols_in, written_length
+from symrel.arithmetic.domains import over_zero
 from symrel.arithmetic.kinds import NumberKind
 from symrel.arithmetic.substitution import Replacements
 from symrel.arithmetic.values import Result, as_sympy, as_value
@@ -549,7 +550,7 @@ def substituted_in_all(
             return put_in(sympy.cancel(_written_out(value)))
         halves = [combined(half, value) for half in (sympy.numer, sympy.denom)]
         top, bottom = mapped(halves, without_poles, incoming)
-        return sympy.sign(top) * sympy.oo if bottom == 0 and top.is_number else sympy.nan
+        return over_zero(top) if bottom == 0 and top.is_comparable else sympy.nan
 
     pairs = zip(values, mapped(values, without_poles, incoming), strict=True)
     results = [at_pole(old) if new is sympy.nan else new for old, new in pairs]
