@@ -29,7 +29,10 @@ class Needs(Flag):
     MONOTONE = auto()
     """No failure ever repairs the system."""
     LAWS = auto()
-    """A lifetime law for each component, and no repair."""
+    """A lifetime law for each component, and no repair.
+
+    The decorator does not check this one. A measure checks it by calling ``LifetimeModel.of``.
+    """
 
 
 @dataclass(frozen=True)
